@@ -1,12 +1,9 @@
 # libhunch. Its users see include/ and nothing else.
 add_library(hunch_library SHARED
-  arrays.c binding.c bound_data.c bounds.c context.c discrete.c error.c files.c kernel.c model.c options.c point.c program.c random.c
-  decode.c start.c target.c transform.c unconstrained.c values.c)
-target_sources(hunch_library PRIVATE
-  draws.c fit.c fit_file.c inference.c optimize.c posterior.c recorder.c run.c sample.c start_search.c svi.c
-  guide.c sampler.c simulate.c simulator.c variants.c)
-target_sources(hunch_library PRIVATE backend.c cache.c)
-target_sources(hunch_library PRIVATE closure.c host_functions.c)
+  arrays.c backend.c binding.c bound_data.c bounds.c cache.c closure.c context.c decode.c discrete.c draws.c error.c
+  files.c fit.c fit_file.c guide.c host_functions.c inference.c kernel.c model.c optimize.c options.c point.c
+  posterior.c program.c random.c recorder.c run.c sample.c sampler.c simulate.c simulator.c start.c start_search.c
+  svi.c target.c transform.c unconstrained.c values.c variants.c)
 target_include_directories(hunch_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_definitions(hunch_library PRIVATE HUNCH_VERSION_TEXT="${PROJECT_VERSION}")
 # Every part goes in whole, so that two which define one symbol are an error, and not a silent choice of the first.

@@ -1,6 +1,7 @@
 /* A fit as JSON, in the form of a point. All that is not a value of the model's is under one key, which no model can
  * use as a name. Names are identifiers, so nothing needs escaping. */
 #include "api/fit.h"
+#include "data/json.h"
 #include "infer/decimal.h"
 #include "infer/store.h"
 
@@ -73,8 +74,8 @@ static void write_ascent(const hunch_fit *fit, FILE *stream) {
 }
 
 void fit_write(const hunch_fit *fit, FILE *stream) {
-  fprintf(stream, "{\n  \"hunch.fit\": {\n    \"format\": %d,\n    \"version\": \"%s\",\n    \"command\": \"%s\",\n",
-          STORE_FORMAT, hunch_version(), fit->command);
+  fprintf(stream, "{\n  \"" FIT_KEY "\": {\n    \"format\": %d,\n    \"version\": \"%s\",\n    \"command\": \"%s\",\n",
+          FIT_FORMAT, hunch_version(), fit->command);
   if (fit->method)
     fprintf(stream, "    \"method\": \"%s\",\n", fit->method);
   fprintf(stream, "    \"seed\": %llu", (unsigned long long)fit->seed);

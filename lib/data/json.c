@@ -257,12 +257,43 @@ static bool read_array(Reader *reader) {
                               reader->error);
 }
 
+static bool read_fit_format(Reader *reader) {
+  peek_past_space(reader);
+  TextPosition position = reader->text->position;
+  if (!read_scalar(reader))
+    return false;
+  const char *token = reader->token.text;
+  char *end = NULL;
+  long long format = strtoll(token, &end, 10);
+  if (*end != '\0' || format < 1)
+    return fail(reader, position, "the fit's format is \"%.40s\", but must be a whole number from 1", token);
+  return format <= FIT_FORMAT ||
+         fail(reader, position,
+              "the fit has format %.40s, and this release of hunch reads formats up to %d; use a later one", token,
+              FIT_FORMAT);
+}
+
+static bool read_fit_heading(Reader *reader) {
+  if (!expect(reader, '{', "an object that states the fit's format"))
+    return false;
+  if (accept(reader, '}'))
+    return true;
+  do {
+    if (!read_key(reader, &reader->token) ||
+        !(strcmp(reader->token.text, "format") == 0 ? read_fit_format(reader) : skip_value(reader, 1)))
+      return false;
+  } while (accept(reader, ','));
+  return expect(reader, '}', "',' or '}'");
+}
+
 static bool read_entry(Reader *reader) {
   peek_past_space(reader);
   TextPosition position = reader->text->position;
   if (!read_key(reader, &reader->name))
     return false;
   const char *name = reader->name.text;
+  if (strcmp(name, FIT_KEY) == 0)
+    return read_fit_heading(reader);
   if (reader->name.is_too_long || !reader->filter.wants(reader->filter.owner, name)) {
     array_set_note_skipped(&reader->found, name);
     return skip_value(reader, 0);

@@ -6,6 +6,11 @@
 #include "data/array_set.h"
 #include "data/text.h"
 
+/* A file that hunch wrote states its format in an object under this key, and one of a later format is refused. The
+ * format rises only when a reader of the previous one would go wrong. */
+#define FIT_KEY "hunch.fit"
+enum { FIT_FORMAT = 1 };
+
 /* Adds the entries that the filter wants, and skips the others whatever they hold. A message names the file, line and
  * column, and a failure leaves the set as it was. */
 bool json_read(Text *text, NameFilter filter, ArraySet *set, Error *error);

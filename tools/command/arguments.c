@@ -218,7 +218,6 @@ static const Option options[] = {
     {"--arch", "NAME", "compile", "the oldest GPU that ptx must run on (default: sm_75)", .take = take_arch},
     {"--manifest", "FILE", "compile", "where to write the manifest of ptx (default: -o's FILE, with .json added)",
      .field = offsetof(Arguments, manifest)},
-    {"--clear", NULL, "cache", NULL, .field = offsetof(Arguments, clear)},
     {"-o", "FILE", "compile", "where to write (default: standard output)", .field = offsetof(Arguments, output)},
     {"-o", "FILE", "optimize", "where to store the fit, as JSON for --at and --init",
      .field = offsetof(Arguments, output)},
@@ -365,7 +364,7 @@ static bool take_cache_action(Arguments *arguments) {
   Given given = {"cache", arguments->model ? arguments->model : actions[0], 0};
   if (!find_choice(actions, &given))
     return false;
-  arguments->clear |= given.choice == 1;
+  arguments->clear = given.choice == 1;
   return true;
 }
 
