@@ -96,7 +96,9 @@ def value_arrays(program: Handle, source: Source) -> Handle:
         call(library.hunch_arrays_load_values, arrays, program, encoded(source))
         return arrays
     for name, value in _items(source):
-        _set(arrays, name, value)
+        # The rest cannot name an unknown, and need not be numbers: "hunch.fit" in a stored fit is not.
+        if name.isidentifier():
+            _set(arrays, name, value)
     return arrays
 
 

@@ -62,11 +62,14 @@ def encoded(text: PathLike) -> bytes:
     return raw
 
 
-def number_of(enumeration: str, name: str) -> int:
-    names = ENUMERATIONS[enumeration]
+def place_of(what: str, name: str, names: tuple[str, ...]) -> int:
     if name not in names:
-        raise errors.ArgumentError(f"there is no {enumeration} {name!r}; choose from {', '.join(names)}")
+        raise errors.ArgumentError(f"there is no {what} {name!r}; choose from {', '.join(names)}")
     return names.index(name)
+
+
+def number_of(enumeration: str, name: str) -> int:
+    return place_of(enumeration, name, ENUMERATIONS[enumeration])
 
 
 def within(name: str, value: int, low: int, high: int) -> int:

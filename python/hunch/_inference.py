@@ -25,7 +25,7 @@ class SviControls(Controls, total=False):
     rate: float
     decay: float
     draws: int
-    method: Literal["adam", "lbfgs"]
+    method: Literal["adam"]
 
 
 class OptimizeControls(Controls, total=False):

@@ -144,7 +144,6 @@ ENUMERATIONS = {
     "schedule": ("auto", "sequential", "independent", "speculative"),
     "precision": ("f64", "f32"),
     "caching": ("disk", "memory", "off"),
-    "emit": ("llvm_scalar", "llvm", "assembly", "ptx", "target"),
     "choice_field": ("line", "call_line", "loops", "values"),
     "loop_number_field": (
         "line",

@@ -94,7 +94,8 @@ class Model:
 
     def _point(self, at: Source, seed: int) -> tuple[Array, Array]:
         if isinstance(at, dict):
-            _warn(f"the model has no latent or param named {name!r}" for name in at if name not in self._layout)
+            strangers = [name for name in at if name not in self._layout and name != "hunch.fit"]
+            _warn(f"the model has no latent or param named {name!r}" for name in strangers)
         values = value_arrays(self._program, at)
         point = self._empty_point()
         discrete = np.empty(library.hunch_model_discrete_size(self._model), np.int64)

@@ -5,12 +5,15 @@ import threading
 from typing import Any, Literal, Self, Unpack
 
 from hunch._arrays import Source, data_arrays, value_arrays
-from hunch._calls import Handle, PathLike, call, encoded, fetch_texts, make, number_of
+from hunch._calls import Handle, PathLike, call, encoded, fetch_texts, make, place_of
 from hunch._inference import make_inference
 from hunch._library import library
 from hunch._options import Options, make_options
 from hunch.fits import Fit
 from hunch.model import Model
+
+# In the order of hunch_emit.
+EMIT_KINDS = ("llvm-scalar", "llvm", "asm", "ptx", "target")
 
 
 class Simulator:
@@ -75,12 +78,12 @@ class Program:
 
     def emit(
         self,
-        kind: Literal["llvm_scalar", "llvm", "assembly", "ptx", "target"],
+        kind: Literal["llvm-scalar", "llvm", "asm", "ptx", "target"],
         data: Source = None,
         **options: Unpack[Options],
     ) -> str:
-        """The generated code."""
-        return self._generate(1, library.hunch_program_emit, data, options, number_of("emit", kind))[0]
+        """The generated code. The kinds are those of the command's --emit."""
+        return self._generate(1, library.hunch_program_emit, data, options, place_of("kind", kind, EMIT_KINDS))[0]
 
     def bundle(self, data: Source = None, **options: Unpack[Options]) -> tuple[str, dict[str, Any]]:
         """PTX, and the manifest that tells a host how to run it. It needs no GPU."""

@@ -1,9 +1,11 @@
+import json
 from pathlib import Path
 
 import hunch
 import numpy as np
 import pandas as pd
 import pytest
+from header import ROOT
 
 SUM = hunch.Program("""
 data optional int k[T]
@@ -59,3 +61,14 @@ def test_what_is_no_such_array_is_refused(k):
 def test_a_misspelt_name_is_offered():
     with pytest.raises(hunch.DataError, match="'prices'"):
         hunch.compile("data real price[T]", {"prices": [1]})
+
+
+def test_stored_files_of_format_1():
+    folder = ROOT / "test/formats/version-1"
+    model = hunch.load(folder / "model.hunch", folder / "data.json", backend="reference")
+    stored = json.loads((folder / "optimize.json").read_text())
+    expected = pytest.approx(stored["hunch.fit"]["log_density"], rel=1e-12)
+    assert model.log_density(folder / "optimize.json") == expected
+    with pytest.warns(hunch.HunchWarning, match="'precision'"):
+        assert model.log_density(stored) == expected
+    assert hunch.Draws.load(folder / "sample")["level"][0, 0, 1, 0] == 1.57089776735284

@@ -73,7 +73,8 @@ def test_generated_code():
     program = hunch.Program("data real y[N]; latent real x; y ~ normal(x, 1)")
     ptx, manifest = program.bundle(constants={"N": 64}, architecture=80)
     assert ".target sm_80" in ptx and "sm_80" in manifest.values()
-    assert "define" in program.emit("llvm_scalar", constants={"N": 64})
+    for kind, part in {"llvm-scalar": "define", "asm": ".text", "ptx": ".entry", "target": "score("}.items():
+        assert part in program.emit(kind, constants={"N": 64})
 
 
 HOSTED = """
