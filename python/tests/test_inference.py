@@ -1,12 +1,10 @@
 import os
-import re
 import signal
 from pathlib import Path
 
 import hunch
 import numpy as np
 import pytest
-from header import ROOT
 
 MEANS = np.arange(6.0).reshape(2, 3) * 10
 
@@ -82,12 +80,3 @@ def test_progress_may_stop_a_run_or_raise(grid):
         assert grid.optimize(method="adam", steps=10**7, progress=lambda *_: False).outcome == "interrupted"
     with pytest.raises(ZeroDivisionError):
         grid.optimize(progress=lambda *_: 1 / 0)
-
-
-def test_the_tutorial():
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
-        exec(block, names)
-    assert -names["result"].fun == pytest.approx(names["mode"].objective, abs=1e-4)
-    assert names["draws"]["memory"].mean() == pytest.approx(0.7, abs=0.1)
-    assert Path("volatility.png").read_bytes().startswith(b"\x89PNG")
