@@ -263,11 +263,11 @@ static bool read_fit_format(Reader *reader) {
   if (!read_scalar(reader))
     return false;
   const char *token = reader->token.text;
-  char *end = NULL;
-  long long format = strtoll(token, &end, 10);
-  if (*end != '\0' || format < 1)
+  Cell format = {0};
+  Element element = ELEMENT_INT;
+  if (number_parse(token, &format, &element) != NUMBER_READ || element != ELEMENT_INT || format.integer < 1)
     return fail(reader, position, "the fit's format is \"%.40s\", but must be a whole number from 1", token);
-  return format <= FIT_FORMAT ||
+  return format.integer <= FIT_FORMAT ||
          fail(reader, position,
               "the fit has format %.40s, and this release of hunch reads formats up to %d; use a later one", token,
               FIT_FORMAT);

@@ -83,11 +83,11 @@ static void new_files_keep_every_key(void **state) {
 
 static void a_later_format_is_refused(void **state) {
   (void)state;
-  put_file("later.json", "{\"hunch.fit\": {\"guide\": {\"format\": 0}, \"format\": 2}, \"scale\": {}}");
+  put_file("later.json", "{\"hunch.fit\": {\"guide\": {\"format\": 0}, \"format\": 2.0}, \"scale\": {}}");
   static const char *const options[] = {"--at ", "--init ", "--data ", "--data y="};
   for (int i = 0; i < COUNT_OF(options); i++) {
     run(1, "eval " MODEL " %slater.json", options[i]);
-    expect_part(messages, "later.json:1:50: the fit has format 2, and this release of hunch reads formats up to 1");
+    expect_part(messages, "later.json:1:50: the fit has format 2.0, and this release of hunch reads formats up to 1");
   }
   put_file("later.csv", "# hunch_format = 2\nlp__\n1\n");
   run(1, "summary later.csv");
