@@ -1,5 +1,6 @@
 #include "api/bounds.h"
 
+#include "lang/shape.h"
 #include "reference/reference.h"
 
 #include <stdlib.h>
@@ -9,20 +10,6 @@ void *cells_allocate(int64_t count, Error *error) {
   if (!cells)
     error_out_of_memory(error);
   return cells;
-}
-
-int64_t broadcast_source(const Shape *from, const Shape *to, int64_t cell) {
-  int64_t source = 0;
-  int64_t stride = 1;
-  for (int back = 1; back <= from->rank && back <= to->rank; back++) {
-    int64_t length = to->dims[to->rank - back];
-    int64_t source_length = from->dims[from->rank - back];
-    if (source_length != 1)
-      source += cell % length * stride;
-    stride *= source_length;
-    cell /= length;
-  }
-  return source;
 }
 
 bool spread_evaluate(const Model *model, const Inputs *inputs, const Expr *expr, const Shape *shape, Spread *spread,

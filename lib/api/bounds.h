@@ -21,9 +21,6 @@ typedef struct {
 /* Zeroed, and not NULL for a count of 0. NULL, with the error set, if memory has run out. */
 void *cells_allocate(int64_t count, Error *error);
 
-/* The cell of an array of shape `from` that broadcasting to `to` puts at `cell`. */
-int64_t broadcast_source(const Shape *from, const Shape *to, int64_t cell);
-
 /* Evaluates `expr`, which may be NULL, and broadcasts it to `shape`. The caller frees the cells, even on failure. */
 bool spread_evaluate(const Model *model, const Inputs *inputs, const Expr *expr, const Shape *shape, Spread *spread,
                      Error *error);

@@ -5,6 +5,7 @@
 #include "api/values.h"
 #include "derive/derive.h"
 #include "lang/lang.h"
+#include "lang/shape.h"
 
 #include <math.h>
 #include <stdlib.h>

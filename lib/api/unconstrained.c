@@ -72,8 +72,8 @@ bool unconstrain_unknown(const Model *tree, const Inputs *inputs, const Declarat
   return fits;
 }
 
-bool unconstrain_point(const hunch_binding *binding, const double *point, const int64_t *discrete,
-                       double *unconstrained, Error *error) {
+static bool unconstrain_point(const hunch_binding *binding, const double *point, const int64_t *discrete,
+                              double *unconstrained, Error *error) {
   const hunch_model *model = binding->model;
   Inputs inputs = binding_inputs(binding, point, discrete);
   for (const Unknown *unknown = model->unknowns; unknown != model->unknowns + model->unknown_count; unknown++) {

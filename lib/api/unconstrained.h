@@ -18,7 +18,5 @@ bool unconstrained_report(hunch_context *context, const double *unconstrained, c
 /* Holds one unknown of `inputs` to its constraint and, if it is real, gives its unconstrained cells. It allocates. */
 bool unconstrain_unknown(const Model *tree, const Inputs *inputs, const Declaration *declaration, double *unconstrained,
                          Error *error);
-bool unconstrain_point(const hunch_binding *binding, const double *point, const int64_t *discrete,
-                       double *unconstrained, Error *error);
 
 #endif

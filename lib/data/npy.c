@@ -1,6 +1,7 @@
 #include "data/npy.h"
 
 #include "data/npy_header.h"
+#include "lang/shape.h"
 
 #include <float.h>
 #include <math.h>
@@ -177,15 +178,8 @@ static bool make_row_major(Reader *reader) {
   Cell *cells = reallocarray(NULL, buffer->count, sizeof *cells);
   if (!cells)
     return error_out_of_memory(reader->error);
-  for (size_t cell = 0; cell < buffer->count; cell++) {
-    int64_t rest = (int64_t)cell;
-    int64_t source = 0;
-    for (int axis = shape->rank - 1; axis >= 0; axis--) {
-      source = source * shape->dims[axis] + rest % shape->dims[axis];
-      rest /= shape->dims[axis];
-    }
-    cells[cell] = buffer->cells[source];
-  }
+  for (size_t cell = 0; cell < buffer->count; cell++)
+    cells[cell] = buffer->cells[transposed_cell(shape, (int64_t)cell)];
   free(buffer->cells);
   buffer->cells = cells;
   buffer->capacity = buffer->count;

@@ -11,8 +11,6 @@ int64_t fold_cost(const Expr *expr);
 const Cell *fold_cells(Arena *arena, const Expr *expr);
 /* The cells of the subscript's array after `value` is assigned to the subscript, or NULL where that would fault. */
 const Cell *fold_update(Arena *arena, const Expr *subscript, const Expr *value);
-/* The cell of `operand` that broadcasting puts at `position` of `shape`. */
-Cell broadcast_cell(const Expr *operand, const Shape *shape, int64_t position);
 
 /* One cell of an elementwise operator, or false where it would fault. There are three `operands`, used or not, and
  * `element` is that of the last one used. */

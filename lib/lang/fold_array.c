@@ -26,22 +26,8 @@ int64_t fold_cost(const Expr *expr) {
   return cost;
 }
 
-static int64_t broadcast_position(const Shape *from, const Shape *to, int64_t position) {
-  int64_t offset = 0;
-  int64_t stride = 1;
-  for (int distance = 1; distance <= from->rank; distance++) {
-    int64_t size = to->dims[to->rank - distance];
-    if (from->dims[from->rank - distance] != 1) {
-      offset += position % size * stride;
-      stride *= size;
-    }
-    position /= size;
-  }
-  return offset;
-}
-
-Cell broadcast_cell(const Expr *operand, const Shape *shape, int64_t position) {
-  return operand->cells[broadcast_position(&operand->type.shape, shape, position)];
+static Cell broadcast_cell(const Expr *operand, const Shape *shape, int64_t position) {
+  return operand->cells[broadcast_source(&operand->type.shape, shape, position)];
 }
 
 static bool fold_elementwise(const Expr *expr, Cell *cells) {
@@ -118,15 +104,8 @@ static void fold_last_axis(const Expr *expr, Cell *cells) {
 
 static void fold_transpose(const Expr *expr, Cell *cells) {
   const Shape *shape = &expr->type.shape;
-  for (int64_t position = 0; position < size_of(expr); position++) {
-    int64_t rest = position;
-    int64_t source = 0;
-    for (int axis = shape->rank - 1; axis >= 0; axis--) {
-      source = source * shape->dims[axis] + rest % shape->dims[axis];
-      rest /= shape->dims[axis];
-    }
-    cells[position] = expr->operands.items[0]->cells[source];
-  }
+  for (int64_t position = 0; position < size_of(expr); position++)
+    cells[position] = expr->operands.items[0]->cells[transposed_cell(shape, position)];
 }
 
 static void fold_product(const Expr *expr, Cell *cells) {
@@ -143,8 +122,8 @@ static void fold_product(const Expr *expr, Cell *cells) {
   shape_broadcast(&stack, &right_stack);
   for (int64_t position = 0; position < size_of(expr) && inner > 0; position++) {
     int64_t matrix = position / columns / rows;
-    int64_t row = (broadcast_position(&left_stack, &stack, matrix) * rows) + (position / columns % rows);
-    int64_t column = (broadcast_position(&right_stack, &stack, matrix) * inner * columns) + (position % columns);
+    int64_t row = (broadcast_source(&left_stack, &stack, matrix) * rows) + (position / columns % rows);
+    int64_t column = (broadcast_source(&right_stack, &stack, matrix) * inner * columns) + (position % columns);
     cells[position].real = dot(left->cells + (row * inner), right->cells + column, columns, inner);
   }
 }

@@ -65,6 +65,29 @@ bool shape_broadcasts_to(const Shape *from, const Shape *to) {
   return true;
 }
 
+int64_t broadcast_source(const Shape *from, const Shape *to, int64_t cell) {
+  int64_t source = 0;
+  int64_t stride = 1;
+  for (int distance = 1; distance <= from->rank; distance++) {
+    int64_t length = dimension_from_end(to, distance);
+    if (dimension_from_end(from, distance) != 1) {
+      source += cell % length * stride;
+      stride *= length;
+    }
+    cell /= length;
+  }
+  return source;
+}
+
+int64_t transposed_cell(const Shape *shape, int64_t cell) {
+  int64_t place = 0;
+  for (int axis = shape->rank - 1; axis >= 0; axis--) {
+    place = place * shape->dims[axis] + cell % shape->dims[axis];
+    cell /= shape->dims[axis];
+  }
+  return place;
+}
+
 Shape shape_axes(const Shape *shape, int start, int stop) {
   Shape result = {0};
   for (int axis = start; axis < stop; axis++)

@@ -169,15 +169,8 @@ void rule_transpose(Tape *tape, const Expr *expr, const Number *const *operands,
   (void)tape;
   const Shape *shape = operand_shape(expr, 0);
   int64_t size = shape_size(shape);
-  for (int64_t i = 0; i < size; i++) {
-    int64_t rest = i;
-    int64_t reversed = 0;
-    for (int axis = shape->rank - 1; axis >= 0; axis--) {
-      reversed = reversed * shape->dims[axis] + rest % shape->dims[axis];
-      rest /= shape->dims[axis];
-    }
-    result[reversed] = operands[0][i];
-  }
+  for (int64_t i = 0; i < size; i++)
+    result[transposed_cell(shape, i)] = operands[0][i];
 }
 
 /* As in NumPy, a vector is one row on the left and one column on the right, and leading axes broadcast. */

@@ -5,6 +5,7 @@
 #define HUNCH_REFERENCE_INTERPRETER_H
 
 #include "base/map.h"
+#include "lang/shape.h"
 #include "reference/tape.h"
 
 /* The most that an operator other than `concat`, or a distribution with its value, has. */
@@ -103,21 +104,6 @@ static inline bool number_is_true(Number number, Element element) {
 
 static inline bool number_is_missing(Number number, Element element) {
   return element == ELEMENT_INT ? number.cell.integer == MISSING_INT : __builtin_isnan(number.cell.real);
-}
-
-/* Which cell of an array of shape `from` stands at `cell` once it is broadcast to shape `to`. */
-static inline int64_t broadcast_source(const Shape *from, const Shape *to, int64_t cell) {
-  int64_t source = 0;
-  int64_t stride = 1;
-  for (int back = 1; back <= from->rank && back <= to->rank; back++) {
-    int64_t length = to->dims[to->rank - back];
-    if (from->dims[from->rank - back] != 1) {
-      source += cell % length * stride;
-      stride *= length;
-    }
-    cell /= length;
-  }
-  return source;
 }
 
 /* The shape less its last `count` axes. */

@@ -40,13 +40,8 @@ static bool print_values(const Job *job, const hunch_fit *fit, const char *objec
       [HUNCH_OUTCOME_STEP_LIMIT] = "stopped", [HUNCH_OUTCOME_STALLED] = "stalled",
       [HUNCH_OUTCOME_EDGE] = "stopped",       [HUNCH_OUTCOME_INTERRUPTED] = "interrupted",
   };
-  if (job->arguments->json) {
-    char *text = NULL;
-    bool has_text = job_succeeded(job, hunch_fit_json(fit, &text, job->error));
-    printf("%s", has_text ? text : "");
-    hunch_text_free(text);
-    return has_text;
-  }
+  if (job->arguments->json)
+    return job_print_fit(job, fit);
   printf("%s after %.0f steps\n%s: %.10g", verbs[hunch_fit_outcome(fit)], hunch_fit_number(fit, HUNCH_FIT_STEPS),
          objective, hunch_fit_number(fit, HUNCH_FIT_OBJECTIVE));
   if (hunch_fit_number(fit, HUNCH_FIT_OBJECTIVE_ERROR) > 0)
@@ -69,10 +64,6 @@ static bool print_draws(const Job *job, const hunch_fit *fit, const char *object
     return true;
   return folder ? summary_print_files(job, folder, MAX_ROWS_SHOWN)
                 : summary_print(job, hunch_fit_draws(fit), MAX_ROWS_SHOWN);
-}
-
-static bool load_start(const Job *job, const hunch_model *model, hunch_arrays *start, const char *path) {
-  return !path || job_succeeded(job, hunch_arrays_load_point(start, model, path, job->error));
 }
 
 static bool run_engine(const Job *job, const Engine *engine, const hunch_binding *binding) {
@@ -107,8 +98,7 @@ static bool infer(const Job *job, const Engine *engine, bool keeps_draws) {
       job_succeeded(job, hunch_inference_set(inference, HUNCH_CONTROL_KEEP_DRAWS, keeps_draws, job->error)) &&
       job_succeeded(job, hunch_inference_set_output(inference, arguments->output, arguments->force, job->error)) &&
       job_succeeded(job, hunch_model_compile(job->program, job->data, job->options, &model, job->error)) &&
-      job_succeeded(job, hunch_binding_create(model, job->data, &binding, job->error)) &&
-      load_start(job, model, start, arguments->init) && load_start(job, model, start, arguments->at) &&
+      job_succeeded(job, hunch_binding_create(model, job->data, &binding, job->error)) && job_load_values(job, start) &&
       run_engine(job, engine, binding);
   hunch_binding_free(binding);
   hunch_model_free(model);

@@ -96,9 +96,20 @@ void job_close(Job *job) {
   hunch_error_free(job->error);
 }
 
-static bool load_values(const Evaluator *evaluator, hunch_arrays *values, const char *path) {
-  const Job *job = evaluator->job;
-  return !path || job_succeeded(job, hunch_arrays_load_point(values, evaluator->model, path, job->error));
+static bool load_values(const Job *job, hunch_arrays *values, const char *path) {
+  return !path || job_succeeded(job, hunch_arrays_load_values(values, job->program, path, job->error));
+}
+
+bool job_load_values(const Job *job, hunch_arrays *values) {
+  return load_values(job, values, job->arguments->init) && load_values(job, values, job->arguments->at);
+}
+
+bool job_print_fit(const Job *job, const hunch_fit *fit) {
+  char *text = NULL;
+  bool has_text = job_succeeded(job, hunch_fit_json(fit, &text, job->error));
+  printf("%s", has_text ? text : "");
+  hunch_text_free(text);
+  return has_text;
 }
 
 static bool read_point(Evaluator *evaluator) {
@@ -109,8 +120,7 @@ static bool read_point(Evaluator *evaluator) {
   evaluator->discrete = calloc((size_t)hunch_model_discrete_size(evaluator->model) + 1, sizeof(int64_t));
   hunch_arrays *values = hunch_arrays_create();
   bool has_memory = evaluator->point && evaluator->gradient && evaluator->discrete && values;
-  bool was_read = (has_memory || complain("out of memory")) && load_values(evaluator, values, job->arguments->init) &&
-                  load_values(evaluator, values, job->arguments->at) &&
+  bool was_read = (has_memory || complain("out of memory")) && job_load_values(job, values) &&
                   job_succeeded(job, hunch_point_read(evaluator->binding, values, job->arguments->seed,
                                                       evaluator->point, evaluator->discrete, job->error));
   hunch_arrays_free(values);

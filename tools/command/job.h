@@ -18,6 +18,10 @@ bool job_open(Job *job, const Arguments *arguments);
 void job_close(Job *job);
 /* Prints the job's error unless the status is HUNCH_OK. */
 bool job_succeeded(const Job *job, hunch_status status);
+/* Adds the values of --init, and over them those of --at. */
+bool job_load_values(const Job *job, hunch_arrays *values);
+/* Prints the stored form of a fit. */
+bool job_print_fit(const Job *job, const hunch_fit *fit);
 
 /* The job compiled under its present options, and bound, with the point to evaluate at. */
 typedef struct {

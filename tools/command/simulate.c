@@ -2,22 +2,10 @@
 #include "commands.h"
 #include "output.h"
 
-#include <stdio.h>
-
-static bool load_values(const Job *job, hunch_arrays *values, const char *path) {
-  return !path || job_succeeded(job, hunch_arrays_load_values(values, job->program, path, job->error));
-}
-
 static bool print_simulation(const Job *job, const hunch_fit *fit) {
   for (int i = 0; hunch_fit_warning(fit, i); i++)
     complain("warning: %s", hunch_fit_warning(fit, i));
-  if (job->arguments->output && !job->arguments->json)
-    return true;
-  char *text = NULL;
-  bool has_text = job_succeeded(job, hunch_fit_json(fit, &text, job->error));
-  printf("%s", has_text ? text : "");
-  hunch_text_free(text);
-  return has_text;
+  return (job->arguments->output && !job->arguments->json) || job_print_fit(job, fit);
 }
 
 bool command_simulate(const Job *job) {
@@ -28,8 +16,7 @@ bool command_simulate(const Job *job) {
   hunch_fit *fit = NULL;
   hunch_inference_set_seed(inference, arguments->seed);
   bool done =
-      (values || complain("out of memory")) && load_values(job, values, arguments->init) &&
-      load_values(job, values, arguments->at) &&
+      (values || complain("out of memory")) && job_load_values(job, values) &&
       job_succeeded(job, hunch_inference_set_output(inference, arguments->output, arguments->force, job->error)) &&
       job_succeeded(job,
                     hunch_simulator_create(job->program, job->data, values, job->options, &simulator, job->error)) &&
