@@ -18,12 +18,15 @@ static Wide place_array(Widener *widener, const Step *step) {
   Val place = map_get(&frame->places, step->value);
   LLVMTypeRef cell = cell_type_of(step->value);
   int lanes = lanes_on_stack(widener);
-  int64_t vector_bytes = type_bytes(cell) * lanes;
-  Wide array = shared_array(
-      widener->code,
-      place ? place
-            : entry_array(widener->code, cell, array_size(widener->structure, step->value, cell) * lanes,
-                          vector_bytes < WORKSPACE_ALIGNMENT ? (unsigned)vector_bytes : WORKSPACE_ALIGNMENT));
+  int64_t cells = array_size(widener->structure, step->value, cell) * lanes;
+  /* Lanes may run along an array that is no lane's own, and a vector is quicker within one cache line. */
+  int64_t register_lanes = widener->options->is_gpu ? 1 : widener->options->register_lanes;
+  int64_t vector_bytes = type_bytes(cell) * (lanes == 1 && cells >= register_lanes ? register_lanes : lanes);
+  Wide array =
+      shared_array(widener->code, place ? place
+                                        : entry_array(widener->code, cell, cells,
+                                                      vector_bytes < WORKSPACE_ALIGNMENT ? (unsigned)vector_bytes
+                                                                                         : WORKSPACE_ALIGNMENT));
   array.is_interleaved = (place ? widener->lanes : lanes) > 1;
   array.is_private = array.is_interleaved || (!place && widener->options->is_gpu);
   array.stays_in_memory = LLVMGetMetadata(step->value, metadata_kind(widener->code, IN_MEMORY)) != NULL;

@@ -24,6 +24,8 @@ static Val define_task(const Code *code, Mapped *mapped) {
                              LLVMFunctionType(status_type(code), types, TASK_PARAMETERS, false));
   LLVMSetLinkage(task, LLVMGetLinkage(mapped->original));
   copy_function_attributes(code, mapped->original, task);
+  /* Without one, LLVM spills vectors to a stack that it has not aligned. */
+  LLVMAddTargetDependentFunctionAttr(task, "frame-pointer", "all");
   /* Moving a few vectors is quicker than a call, which would spill all the others. */
   if (get_tag(mapped->original, LANES_TAG) > 1) {
     LLVMAddTargetDependentFunctionAttr(task, "no-builtin-memmove", "");

@@ -202,19 +202,27 @@ static void consider(Planner *planner, Decision candidate, int most_workers, Dec
   }
 }
 
-/* Two registers of lanes hide the latency of a recurrence, and share the loop's overhead, but waste more at its end. */
+/* More registers of lanes hide the latency of a recurrence, and share the loop's overhead, but waste more at its end.
+ * Four fit only where the body is little more than a sum in a loop. */
 static int lanes_for(const Planner *planner, const Dependence *dependence, bool is_chunked) {
-  enum { MANY_STEPS = 16 };
-  bool is_latent = is_chunked;
+  enum { MANY_STEPS = 16, SLIGHT_BODY = 12 };
+  bool has_loop = false;
   bool has_math = false;
+  int values = 0;
   EACH_STEP_INSIDE(step, planner->structure, dependence->loop) {
-    is_latent |= step->kind == STEP_LOOP;
+    has_loop |= step->kind == STEP_LOOP;
     has_math |= step->primitive >= PRIMITIVE_MATH;
+    values += step->kind == STEP_INSTRUCTION && (step->access || is_real_type(LLVMTypeOf(step->value)));
   }
   int lanes = planner->options->register_lanes;
   int64_t steps = dependence->loop->facts.usual_count / lanes;
-  bool doubles = is_latent ? steps >= 2 : steps >= MANY_STEPS && (has_math || lanes <= 4);
-  return doubles && !planner->options->is_gpu ? 2 * lanes : lanes;
+  if (planner->options->is_gpu)
+    return lanes;
+  if (has_loop && !has_math && !has_state(dependence) && values <= SLIGHT_BODY &&
+      (steps >= MANY_STEPS || dependence->loop->facts.usual_count % (4 * lanes) == 0))
+    return 4 * lanes;
+  bool doubles = has_loop || is_chunked ? steps >= 2 : steps >= MANY_STEPS && (has_math || lanes <= 4);
+  return doubles ? 2 * lanes : lanes;
 }
 
 static void consider_lanes(Planner *planner, const Dependence *dependence, int workers, Decision *best) {

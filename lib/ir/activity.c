@@ -110,3 +110,44 @@ bool needs_tape(const Activity *activity, const Node *load, bool is_kept) {
   return (control || is_kept) && writes->count > 0 &&
          writes->items[writes->count - 1]->id > (control ? control : load)->id;
 }
+
+static bool carries_active(const Activity *activity, const Node *loop) {
+  EACH_NODE (carried, loop->merges) {
+    if (activity->is_active[carried->id])
+      return true;
+  }
+  return false;
+}
+
+static bool is_active_output(const Activity *activity, const Node *node, const Node *loop) {
+  return node_is_write(node) && activity->is_active[array_of(node)->id] && !node_is_inside(array_of(node), loop);
+}
+
+bool reverse_is_order_free(Arena *arena, const Activity *activity, const Node *loop) {
+  NodeList contents = control_contents(arena, loop);
+  EACH_NODE (node, contents) {
+    if (is_active_output(activity, node, loop))
+      return false;
+  }
+  return !carries_active(activity, loop);
+}
+
+const Node *weight_summed_by(Arena *arena, const Activity *activity, const Node *loop) {
+  enum { LEAST_PRODUCTS = 3 };
+  const Node *weight = NULL;
+  int products = 0;
+  NodeList contents = control_contents(arena, loop);
+  EACH_NODE (node, contents) {
+    if (node->opcode == IR_SCORE || node->opcode == IR_GUARD || node->opcode == IR_HOST_CALL)
+      return NULL;
+    if (is_active_output(activity, node, loop)) {
+      if (node->opcode != IR_ACCUMULATE || !array_of(node)->storage.is_log_weight ||
+          (weight && weight != array_of(node)))
+        return NULL;
+      weight = array_of(node);
+    }
+    products += activity->is_active[node->id] &&
+                (node_is_dear(node) || (node->opcode == IR_MULTIPLY && !node_is_constant(node->operands[1])));
+  }
+  return products >= LEAST_PRODUCTS && !carries_active(activity, loop) ? weight : NULL;
+}

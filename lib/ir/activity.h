@@ -18,4 +18,9 @@ Activity find_activity(Arena *arena, const Function *function);
  * array is not written again even when its own region is. */
 bool needs_tape(const Activity *activity, const Node *load, bool is_kept);
 
+/* Iterations that only add to adjoints may run in their own order, which suits the prefetcher. */
+bool reverse_is_order_free(Arena *arena, const Activity *activity, const Node *loop);
+/* The log weight that a loop adds to, if its reverse has nothing else to do, and has several products. Or else NULL. */
+const Node *weight_summed_by(Arena *arena, const Activity *activity, const Node *loop);
+
 #endif

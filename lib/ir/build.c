@@ -7,7 +7,7 @@ enum { FIRST_BUCKET_COUNT = 256, MAX_NODES = 2000000 };
 
 static Region *open_region(Builder *builder, Node *owner) {
   Region *region = ARENA_NEW(builder->arena, Region);
-  *region = (Region){.owner = owner, .depth = owner ? owner->region->depth + 1 : 0, .is_open = true};
+  *region = (Region){.owner = owner, .depth = owner ? owner->region->depth + 1 : 0};
   return builder->region = region;
 }
 
@@ -51,7 +51,7 @@ static bool are_alike(const Node *a, const Node *b) {
 
 static Node *find_shared(const Builder *builder, const Node *pattern) {
   for (Node *node = *bucket_of(builder, pattern); node; node = node->next_alike)
-    if (node->region->is_open && node->region->depth <= builder->region->depth && are_alike(node, pattern))
+    if (are_alike(node, pattern) && region_encloses(node->region, builder->region))
       return node;
   return NULL;
 }
@@ -234,7 +234,6 @@ static Node *begin_control(Builder *builder, const Node *pattern) {
 }
 
 static void end_control(Builder *builder, Node *control) {
-  builder->region->is_open = false;
   builder->region = control->region;
   LIST_PUSH(builder->arena, builder->region->nodes, control);
 }
@@ -271,7 +270,6 @@ Node *ir_if_begin(Builder *builder, Node *condition) {
 }
 
 void ir_else(Builder *builder, Node *branch) {
-  branch->body->is_open = false;
   branch->otherwise = open_region(builder, branch);
 }
 

@@ -46,7 +46,12 @@ static Node *unless_zero(Builder *builder, Node *test, Node *value) {
   return ir_select(builder, ir_binary(builder, IR_EQUAL, test, zero), zero, value);
 }
 
-static Node *derivative(Builder *builder, const Node *node, int operand, Node *x, Node *y, Node *result) {
+Node *derivative_of(Rewriter *rewriter, const Node *node, int operand) {
+  Builder *builder = &rewriter->builder;
+  builder->is_loose = true;
+  Node *x = copied_operand(rewriter, node, 0);
+  Node *y = copied_operand(rewriter, node, 1);
+  Node *result = copy_of(rewriter, node);
   Node *one = ir_real(builder, 1);
   switch (node->opcode) {
   case IR_MULTIPLY:
@@ -87,7 +92,7 @@ static Node *derivative(Builder *builder, const Node *node, int operand, Node *x
   }
 }
 
-Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int operand, Node *adjoint) {
+Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int operand, Node *adjoint, Node *slope) {
   Builder *builder = &rewriter->builder;
   builder->is_loose = true;
   Node *zero = ir_real(builder, 0);
@@ -107,8 +112,8 @@ Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int
                ? adjoint
                : ir_multiply(builder, adjoint, unless_zero(builder, adjoint, copied_operand(rewriter, node, 2)));
   case IR_ABS:
-    return ir_select(builder, ir_binary(builder, IR_LESS, x, zero), ir_unary(builder, IR_NEGATE, adjoint),
-                     ir_select(builder, ir_binary(builder, IR_LESS, zero, x), adjoint, zero));
+    return ir_select(builder, ir_binary(builder, IR_EQUAL, x, zero), zero,
+                     ir_binary(builder, IR_TIMES_SIGN, adjoint, x));
   default:
     break;
   }
@@ -117,7 +122,7 @@ Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int
       return zero;
     adjoint = ir_multiply(builder, adjoint, ir_real(builder, 2));
   }
-  Node *factor = derivative(builder, node, operand, x, copied_operand(rewriter, node, 1), copy_of(rewriter, node));
+  Node *factor = slope ? slope : derivative_of(rewriter, node, operand);
   /* In a matrix product the check must not involve the adjoint, so that it can be made once for each cell. */
   if (node->region->owner && node->region->owner->label.is_product)
     return ir_multiply(builder, adjoint,

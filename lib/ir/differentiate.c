@@ -17,10 +17,12 @@ typedef struct {
   Activity activity;
   const Region *level;   /* the source region that is being computed */
   LIST(Region *) places; /* by depth: where it, and each region around it, is being built */
-  Adjoint *adjoints;     /* by id, as are the next three */
+  Adjoint *adjoints;     /* by id, as are the next four */
   const Region **keepers;
   Node **tapes;
+  Node **slopes; /* that were kept */
   bool *is_finite;
+  const Node *weight; /* a log weight whose adjoint is known not to be 0 */
 } Differentiation;
 
 static bool is_active(const Differentiation *state, const Node *node) {
@@ -58,16 +60,46 @@ static Node *new_tape(Differentiation *state, const Node *taped, int64_t cells) 
   return state->tapes[taped->id];
 }
 
-static void record(Differentiation *state, const Node *value) {
-  Rewriter *rewriter = &state->rewriter;
-  ir_store(&rewriter->builder, new_tape(state, value, 1), iteration_index(rewriter, state->level, value),
-           copy_of(rewriter, value));
+/* A loop over cells that has arrays of its own is likely to get lanes. */
+static bool is_likely_in_lanes(const Node *loop) {
+  enum { LEAST_COUNT = 8 };
+  if (loop->opcode != IR_LOOP || loop->label.index || loop_bound(loop) < LEAST_COUNT)
+    return false;
+  EACH_NODE (node, loop->body->nodes) {
+    if (node->opcode == IR_BUFFER && node->storage.size > 1)
+      return true;
+  }
+  return false;
 }
 
-static void replay(Differentiation *state, const Node *value, const Region *keeper) {
+/* The iterations of such a loop lie side by side. */
+static Node *tape_index(Differentiation *state, const Node *value, const Region *keeper) {
   Rewriter *rewriter = &state->rewriter;
-  set_copy(rewriter, value,
-           ir_load(&rewriter->builder, state->tapes[value->id], iteration_index(rewriter, keeper, value)));
+  for (const Region *region = value->region; region != keeper; region = region_parent(region)) {
+    const Node *loop = region->owner;
+    if (!is_likely_in_lanes(loop))
+      continue;
+    Node *row = ir_stride(&rewriter->builder, iteration_index(rewriter, region, value),
+                          iteration_index(rewriter, keeper, loop), runs_within(region, value));
+    return ir_stride(&rewriter->builder, copy_of(rewriter, loop->index), row, loop_bound(loop));
+  }
+  return iteration_index(rewriter, keeper, value);
+}
+
+static void record_as(Differentiation *state, const Node *node, Node *value) {
+  ir_store(&state->rewriter.builder, new_tape(state, node, 1), tape_index(state, node, state->level), value);
+}
+
+static void record(Differentiation *state, const Node *node) {
+  record_as(state, node, copy_of(&state->rewriter, node));
+}
+
+static Node *recorded(Differentiation *state, const Node *node, const Region *keeper) {
+  return ir_load(&state->rewriter.builder, state->tapes[node->id], tape_index(state, node, keeper));
+}
+
+static void replay(Differentiation *state, const Node *node, const Region *keeper) {
+  set_copy(&state->rewriter, node, recorded(state, node, keeper));
 }
 
 /* To the tape as the array's region ends, or from it as the region is computed again. Inside a loop over the cells of
@@ -147,6 +179,14 @@ static void compute_kept(Differentiation *state, Node *node) {
     record(state, node);
 }
 
+static void compute_with_slope(Differentiation *state, Node *node) {
+  rewrite_plainly(&state->rewriter, node);
+  if (is_repeat(state, node))
+    state->slopes[node->id] = recorded(state, node, keeper_of(state, node));
+  else if (keeper_of(state, node) == state->level)
+    record_as(state, node, derivative_of(&state->rewriter, node, 0));
+}
+
 static void compute(Rewriter *rewriter, Node *node) {
   Differentiation *state = (Differentiation *)rewriter;
   if (node_is_access(node)) {
@@ -156,7 +196,7 @@ static void compute(Rewriter *rewriter, Node *node) {
   } else if (node->opcode == IR_IF) {
     rewrite_both_sides(rewriter, node);
   } else if (state->keepers[node->id]) {
-    compute_kept(state, node);
+    (keeps_slope(node) ? compute_with_slope : compute_kept)(state, node);
   } else if (node->opcode == IR_GUARD) {
     /* The reverse sweep would never get to a fault near the start of an endless loop. */
     bool is_weak = is_revisited(state, node) && runs_within(state->level, node) < ENDLESS;
@@ -219,6 +259,8 @@ static void reverse_nodes(Differentiation *state, const Region *region) {
   EACH_NODE (node, region->nodes) {
     if (node->opcode == IR_SCORE)
       mark_finite(state->rewriter.builder.arena, state->is_finite, node->operands[0], &marked);
+    if (node->opcode == IR_ACCUMULATE && array_of(node) == state->weight)
+      mark_finite(state->rewriter.builder.arena, state->is_finite, node->operands[2], &marked);
   }
   EACH_NODE_BACKWARDS (node, region->nodes) {
     if (is_active(state, node) || state->activity.needs_clearing[node->id])
@@ -229,20 +271,6 @@ static void reverse_nodes(Differentiation *state, const Region *region) {
   }
 }
 
-/* Iterations that only add to adjoints may run in their own order, which suits the prefetcher. */
-static bool is_order_free(Differentiation *state, const Node *loop) {
-  EACH_NODE (carried, loop->merges) {
-    if (is_active(state, carried))
-      return false;
-  }
-  NodeList contents = control_contents(state->rewriter.builder.arena, loop);
-  EACH_NODE (node, contents) {
-    if (node_is_write(node) && is_active(state, node->operands[0]) && !node_is_inside(node->operands[0], loop))
-      return false;
-  }
-  return true;
-}
-
 static void reverse_loop(Differentiation *state, const Node *loop) {
   Rewriter *rewriter = &state->rewriter;
   Builder *builder = &rewriter->builder;
@@ -251,7 +279,7 @@ static void reverse_loop(Differentiation *state, const Node *loop) {
   Node **adjoints = ARENA_ARRAY(builder->arena, Node *, count);
   for (int i = 0; i < count; i++)
     adjoints[i] = is_active(state, carried[i]) ? adjoint_of(state, carried[i]->result) : NULL;
-  bool descends = loop->descends == is_order_free(state, loop);
+  bool descends = loop->descends == reverse_is_order_free(builder->arena, &state->activity, loop);
   Node *copy = ir_loop_begin(builder, copied_operand(rewriter, loop, 0), descends, loop->label);
   copy->label.sweep = SWEEP_REVERSE;
   set_copy(rewriter, loop->index, copy->index);
@@ -272,6 +300,19 @@ static void reverse_loop(Differentiation *state, const Node *loop) {
   for (int i = 0; i < count; i++)
     if (adjoints[i])
       contribute(state, carried[i]->operands[0], adjoints[i]->result);
+}
+
+/* One test of the adjoint stands in for a test at every product. */
+static void reverse_weighing_loop(Differentiation *state, const Node *loop, const Node *weight) {
+  Builder *builder = &state->rewriter.builder;
+  const Node *outer = state->weight;
+  Node *adjoint = ir_load(builder, adjoint_memory(state, weight), ir_int(builder, 0));
+  Node *branch =
+      ir_if_begin(builder, ir_unary(builder, IR_NOT, ir_binary(builder, IR_EQUAL, adjoint, ir_real(builder, 0))));
+  state->weight = weight;
+  reverse_loop(state, loop);
+  state->weight = outer;
+  ir_if_end(builder, branch);
 }
 
 static void reverse_branch(Differentiation *state, const Node *branch) {
@@ -305,7 +346,11 @@ static void reverse_write(Differentiation *state, const Node *write) {
 
 static void reverse_node(Differentiation *state, const Node *node) {
   Rewriter *rewriter = &state->rewriter;
-  if (node->opcode == IR_LOOP) {
+  const Node *weight =
+      node->opcode == IR_LOOP ? weight_summed_by(rewriter->builder.arena, &state->activity, node) : NULL;
+  if (weight && weight != state->weight) {
+    reverse_weighing_loop(state, node, weight);
+  } else if (node->opcode == IR_LOOP) {
     reverse_loop(state, node);
   } else if (node->opcode == IR_IF) {
     reverse_branch(state, node);
@@ -320,7 +365,8 @@ static void reverse_node(Differentiation *state, const Node *node) {
     Node *adjoint = adjoint_of(state, node);
     for (int i = 0; i < MAX_OPERANDS && node->operands[i] && !node_is_real(adjoint, 0); i++)
       if (is_active(state, node->operands[i]))
-        contribute(state, node->operands[i], pull_back(rewriter, state->is_finite, node, i, adjoint));
+        contribute(state, node->operands[i],
+                   pull_back(rewriter, state->is_finite, node, i, adjoint, state->slopes[node->id]));
   }
 }
 
@@ -329,6 +375,7 @@ Function *differentiate(Arena *arena, const Function *function, bool keeps) {
                            .activity = find_activity(arena, function),
                            .adjoints = ARENA_ARRAY(arena, Adjoint, function->node_count),
                            .tapes = ARENA_ARRAY(arena, Node *, function->node_count),
+                           .slopes = ARENA_ARRAY(arena, Node *, function->node_count),
                            .is_finite = ARENA_ARRAY(arena, bool, function->node_count)};
   state.keepers = keeps ? choose_keepers(arena, function, &state.activity)
                         : ARENA_ARRAY(arena, const Region *, function->node_count);

@@ -16,7 +16,6 @@ typedef struct {
   Evaluator evaluator;
   Algebra algebra;
   Arena *arena;
-  bool has_lifted_guards;
 } Elimination;
 
 static void eliminate_level(Elimination *state, const Region *region, FactorList *factors);
@@ -33,8 +32,13 @@ static void add_factor(Elimination *state, FactorList *factors, Factor factor) {
     return;
   }
   Node *weight = factor_cell(&state->algebra, &factor);
-  if (state->has_lifted_guards)
+  if (state->evaluator.lifting.has_guards)
     ir_require(builder, ir_binary(builder, IR_EQUAL, weight, weight));
+  /* Among distributions minus infinity outweighs plus infinity, which a term that was split off may be. */
+  Node *nothing = ir_real(builder, -INFINITY);
+  if (!state->algebra.may_be_nan)
+    ir_score(builder, TOTAL_DISTRIBUTIONS,
+             ir_select(builder, ir_binary(builder, IR_EQUAL, weight, nothing), nothing, ir_real(builder, 0)));
   ir_score(builder, TOTAL_SCORES, weight);
 }
 
@@ -290,14 +294,7 @@ static void eliminate_level(Elimination *state, const Region *region, FactorList
 Function *eliminate_choices(Arena *arena, const Model *model, const Function *function) {
   Elimination state = {.arena = arena};
   evaluator_start(&state.evaluator, arena, model, function);
-  state.algebra = (Algebra){&state.evaluator.rewriter, model, &(Node){0}, false};
-  NodeList contents = region_contents(arena, function->body);
-  EACH_NODE (node, contents) {
-    bool is_lifted = state.evaluator.lifting.is_lifted[node->id];
-    state.has_lifted_guards |= is_lifted && node->opcode == IR_GUARD;
-    state.algebra.may_be_nan |=
-        state.has_lifted_guards || (is_lifted && node->opcode == IR_SCORE && node->total == TOTAL_SCORES);
-  }
+  state.algebra = (Algebra){&state.evaluator.rewriter, model, &(Node){0}, state.evaluator.lifting.may_be_nan};
   FactorList factors = {0};
   eliminate_level(&state, function->body, &factors);
   sum_axes_out(&state, &factors, axes_of_all(arena, &factors));

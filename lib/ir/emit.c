@@ -100,6 +100,15 @@ static Val emit_real_sum(const Emission *emission, const Node *node) {
                         value_of(emission, node->operands[1]), "");
 }
 
+static Val emit_times_sign(const Code *code, Val x, Val sign) {
+  LLVMBuilderRef builder = code->builder;
+  LLVMTypeRef real = LLVMTypeOf(x);
+  LLVMTypeRef bits = LLVMIntTypeInContext(code->context, 8 * (unsigned)type_bytes(real));
+  Val flip = LLVMBuildAnd(builder, LLVMBuildBitCast(builder, sign, bits, ""),
+                          LLVMConstBitCast(LLVMConstReal(real, -0.0), bits), "");
+  return LLVMBuildBitCast(builder, LLVMBuildXor(builder, LLVMBuildBitCast(builder, x, bits, ""), flip, ""), real, "");
+}
+
 /* How the plainer opcodes are written. */
 static const struct {
   LLVMOpcode on_ints, on_reals;
@@ -153,6 +162,8 @@ static Val emit_pure(const Emission *emission, const Node *node, Val *operands) 
     return emit_real_sum(emission, node);
   case IR_NEGATE:
     return LLVMBuildFNeg(builder, x, "");
+  case IR_TIMES_SIGN:
+    return emit_times_sign(code, x, y);
   case IR_NOT:
     return LLVMBuildNot(builder, x, "");
   case IR_SELECT:

@@ -192,6 +192,12 @@ static bool is_loosely_scaled(const Node *node) {
   return node->is_loose && has_constant_operand(node, IR_MULTIPLY) && is_moderate(node->operands[1]->constant.real);
 }
 
+/* The derivative of a multiple of abs. */
+static bool is_signed_constant(const Node *node) {
+  return node->opcode == IR_SELECT && node_is_constant(node->operands[1]) &&
+         node->operands[2]->opcode == IR_TIMES_SIGN && node_is_constant(node->operands[2]->operands[0]);
+}
+
 /* Signs and constant factors move outwards, where they meet and cancel. */
 static Node *fold_loose_product(Builder *builder, Node *x, Node *y) {
   if (node_is_constant(y) && !is_moderate(y->constant.real))
@@ -201,6 +207,10 @@ static Node *fold_loose_product(Builder *builder, Node *x, Node *y) {
     Node *other = side ? x : y;
     if (factor->opcode == IR_NEGATE)
       return negate(builder, ir_multiply(builder, factor->operands[0], other));
+    if (node_is_constant(other) && is_signed_constant(factor))
+      return ir_select(builder, factor->operands[0], ir_multiply(builder, factor->operands[1], other),
+                       ir_binary(builder, IR_TIMES_SIGN, ir_multiply(builder, factor->operands[2]->operands[0], other),
+                                 factor->operands[2]->operands[1]));
     if (is_loosely_scaled(factor) && node_is_constant(other))
       return ir_multiply(builder, factor->operands[0], ir_multiply(builder, factor->operands[1], other));
   }

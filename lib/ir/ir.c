@@ -25,6 +25,7 @@ static const OpcodeInfo OPCODES[IR_OPCODE_COUNT] = {
     [IR_DIVIDE] = {"divide", 2, KIND_REAL, false},
     [IR_FMA] = {"fma", 3, KIND_REAL, false},
     [IR_ABS] = {"abs", 1, KIND_REAL, false},
+    [IR_TIMES_SIGN] = {"times_sign", 2, KIND_REAL, false},
     [IR_SQRT] = {"sqrt", 1, KIND_REAL, false},
     [IR_FLOOR] = {"floor", 1, KIND_REAL, false},
     [IR_BY_PRECISION] = {"by_precision", 2, KIND_REAL, false},

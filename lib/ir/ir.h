@@ -39,6 +39,7 @@ typedef enum {
   IR_DIVIDE,
   IR_FMA,
   IR_ABS,
+  IR_TIMES_SIGN, /* its first operand, negated where the second has its sign bit set. It has no derivative */
   IR_SQRT,
   IR_FLOOR,
   IR_BY_PRECISION, /* its first operand in f64, and its second in f32 */
@@ -131,7 +132,6 @@ typedef struct Region {
   NodeList nodes;
   Node *owner; /* NULL for the function's body */
   int depth;
-  bool is_open; /* while it is being built */
 } Region;
 
 /* What an array node holds. */
@@ -142,6 +142,7 @@ typedef struct {
   int64_t offset;     /* IR_ARGUMENT: as Declaration.offset */
   const Node *taping; /* IR_BUFFER: the node of the undifferentiated function that it records */
   bool is_finite;     /* every cell, wherever the density is */
+  bool is_log_weight; /* one cell, a sum whose adjoint is 0 unless it is finite or the density is not */
 } Storage;
 
 enum { MAX_OPERANDS = 3 };

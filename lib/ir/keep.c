@@ -1,5 +1,7 @@
 #include "ir/keep.h"
 
+#include "ir/slice.h"
+
 #define MAX_KEPT_CELLS 0x1p19
 #define MAX_KEPT_STATE_CELLS 0x1p22
 #define LEAST_WORK_PER_CELL 16
@@ -22,7 +24,6 @@ typedef struct {
 
 static const bool *find_state_slice(const Keeping *keeping, const Node *loop) {
   Arena *arena = keeping->arena;
-  bool *is_member = ARENA_ARRAY(arena, bool, keeping->function->node_count);
   NodeList pending = {0};
   NodeList contents = control_contents(arena, loop);
   EACH_NODE (carried, loop->merges) {
@@ -32,24 +33,16 @@ static const bool *find_state_slice(const Keeping *keeping, const Node *loop) {
     if (node_is_write(node) && !node_is_inside(node->operands[0], loop))
       LIST_PUSH(arena, pending, node);
   }
-  while (pending.count > 0) {
-    const Node *node = pending.items[--pending.count];
-    if (!node || is_member[node->id] || !node_is_inside(node, loop))
-      continue;
-    is_member[node->id] = true;
-    for (int i = 0; i < MAX_OPERANDS; i++)
-      LIST_PUSH(arena, pending, node->operands[i]);
-    LIST_PUSH(arena, pending, node->owner);
-    LIST_PUSH(arena, pending, node->region->owner);
-    EACH_NODE (write, keeping->activity->writes[node->id]) {
-      LIST_PUSH(arena, pending, write);
-    }
-  }
-  return is_member;
+  return find_slice(arena, keeping->function, keeping->activity->writes, loop, pending);
 }
 
-static bool is_own_derivative(const Node *node) {
-  return node->opcode == IR_EXP || node->opcode == IR_TANH || node->opcode == IR_SIGMOID || node->opcode == IR_POWER;
+bool keeps_slope(const Node *node) {
+  return node->opcode == IR_SOFTPLUS;
+}
+
+static bool is_worth_keeping(const Node *node) {
+  return keeps_slope(node) || node->opcode == IR_EXP || node->opcode == IR_TANH || node->opcode == IR_SIGMOID ||
+         node->opcode == IR_POWER;
 }
 
 static bool afford(const Scope *scope, const Node *node, double cells) {
@@ -97,7 +90,7 @@ static void choose_in(const Keeping *keeping, const Region *region, const Scope 
       continue;
     }
     if (feeds_state &&
-        (node->opcode == IR_LOOP ? keep_loop(keeping, scope, node) : is_own_derivative(node) && afford(scope, node, 1)))
+        (node->opcode == IR_LOOP ? keep_loop(keeping, scope, node) : is_worth_keeping(node) && afford(scope, node, 1)))
       keeping->keepers[node->id] = scope->keeper;
     if (node->opcode != IR_LOOP || !keeping->activity->is_active[node->id])
       continue;

@@ -9,5 +9,7 @@
 
 /* By id, for a loop, a buffer or a pure node: the region whose computation records it, or NULL if none does. */
 const Region **choose_keepers(Arena *arena, const Function *function, const Activity *activity);
+/* Whether it is a pure node's derivative that is kept, which shares most of its work. Any other's gives that anyway. */
+bool keeps_slope(const Node *node);
 
 #endif

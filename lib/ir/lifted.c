@@ -246,6 +246,7 @@ Node *run_recipe(Evaluator *evaluator, const Recipe *recipe) {
     evaluator->totals[total] = ir_buffer(builder, KIND_REAL, 1, "score");
     ir_store(builder, evaluator->totals[total], first, ir_real(builder, 0));
   }
+  evaluator->totals[TOTAL_DISTRIBUTIONS]->storage.is_log_weight = true;
   evaluator->source = recipe->source;
   rewriter->kept = recipe->is_member;
   EACH_NODE (node, recipe->listed) {

@@ -49,7 +49,7 @@ static void mark_around(bool *marks, const Node *node) {
 
 Lifting find_lifting(Arena *arena, const Function *function) {
   Lifting lifting = {ARENA_ARRAY(arena, bool, function->node_count), ARENA_ARRAY(arena, bool, function->node_count),
-                     ARENA_ARRAY(arena, bool, function->node_count), list_writes(arena, function)};
+                     ARENA_ARRAY(arena, bool, function->node_count), .writes = list_writes(arena, function)};
   NodeList contents = region_contents(arena, function->body);
   EACH_NODE (node, contents) {
     if (node->opcode == IR_CHOICE)
@@ -74,6 +74,8 @@ Lifting find_lifting(Arena *arena, const Function *function) {
     if (has_lifted)
       mark_around(lifting.has_lifted, node);
     lifting.has_lifted[node->id] |= has_lifted;
+    lifting.has_guards |= has_lifted && node->opcode == IR_GUARD;
+    lifting.may_be_nan |= lifting.has_guards || (has_lifted && node->opcode == IR_SCORE && node->total == TOTAL_SCORES);
   }
   return lifting;
 }

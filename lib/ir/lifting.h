@@ -13,6 +13,8 @@ typedef struct {
   bool *has_choice; /* of a control node */
   bool *has_lifted; /* of a control node: it is, or something inside is */
   NodeList *writes;
+  bool has_guards; /* that are lifted */
+  bool may_be_nan; /* it has those, or a lifted `score` */
 } Lifting;
 
 Lifting find_lifting(Arena *arena, const Function *function);

@@ -15,7 +15,7 @@ static Function *finish(Arena *arena, const Function *function) {
 static Function *sum_out_choices(Arena *arena, const Model *model, Function *function) {
   function = prune(arena, find_carried_ranges(arena, function));
   function = prune(arena, predicate_choices(arena, model, function));
-  function = snapshot_lifted_loads(arena, function);
+  function = snapshot_lifted_loads(arena, split_lifted_scores(arena, function));
   return prune(arena, promote(arena, eliminate_choices(arena, model, function)));
 }
 
@@ -28,8 +28,8 @@ void build_kernels(Arena *arena, const Model *model, KernelKind count, const Fun
   if (model->has_choices)
     density = sum_out_choices(arena, model, density);
   density = hoist_invariants(arena, density);
-  density = simplify(arena, make_tables(arena, density));
-  density = collect_scores(arena, density);
+  density = simplify(arena, collapse_nests(arena, make_tables(arena, density)));
+  density = meld_branches(arena, collect_scores(arena, distribute_products(arena, density)));
   kernels[KERNEL_DENSITY] = finish(arena, density);
   if (count > KERNEL_GRADIENT)
     kernels[KERNEL_GRADIENT] = finish(arena, simplify(arena, gradient_of(arena, density)));

@@ -3,7 +3,7 @@
 
 /* One cell of a promoted buffer. */
 typedef struct {
-  const char *name;
+  const Node *array;
   Node *value;
   Node *sum;           /* its home in memory, during a loop that only accumulates into it */
   const Node *scanned; /* the control node that the flags describe */
@@ -64,13 +64,14 @@ static void promote_loop(Promotion *promotion, const Node *loop) {
   LIST_EACH (change, changes) {
     if (!change->is_only_accumulated)
       continue;
-    change->slot->sum = ir_buffer(builder, change->saved->kind, 1, change->slot->name);
+    change->slot->sum = ir_buffer(builder, change->saved->kind, 1, change->slot->array->name);
+    change->slot->sum->storage.is_log_weight = change->slot->array->storage.is_log_weight;
     ir_store(builder, change->slot->sum, first, change->saved);
   }
   Node *copy = rewrite_loop_begin(rewriter, loop, copied_operand(rewriter, loop, 0));
   LIST_EACH (change, changes) {
     if (!change->is_only_accumulated)
-      change->slot->value = change->saved = ir_carry(builder, copy, change->saved, change->slot->name);
+      change->slot->value = change->saved = ir_carry(builder, copy, change->saved, change->slot->array->name);
   }
   rewrite_region(rewriter, loop->body);
   rewrite_loop_end(rewriter, loop, copy);
@@ -124,7 +125,7 @@ static void visit(Rewriter *rewriter, Node *node) {
     promote_access(rewriter, node, slot);
   } else if (promotion->slots[node->id]) {
     for (int64_t i = 0; i < node->storage.size; i++)
-      promotion->slots[node->id][i] = (Slot){.name = node->name, .value = ir_zero(&rewriter->builder, node->kind)};
+      promotion->slots[node->id][i] = (Slot){.array = node, .value = ir_zero(&rewriter->builder, node->kind)};
   } else if (node->opcode == IR_LOOP) {
     promote_loop(promotion, node);
   } else if (node->opcode == IR_IF) {

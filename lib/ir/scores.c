@@ -1,4 +1,5 @@
 /* Algebra on the sums that are scored. Their order is free, but only loose nodes are taken apart. */
+#include "ir/lifting.h"
 #include "ir/rewrite.h"
 #include "ir/transform.h"
 
@@ -17,7 +18,8 @@ typedef LIST(Term) TermList;
 
 typedef struct {
   Rewriter rewriter;
-  int *uses; /* by id, where logarithms are to be split off */
+  int *uses;       /* by id, where logarithms are to be split off */
+  Lifting lifting; /* where lifted scores are to be split */
 } Collection;
 
 static bool is_in_loop(const Region *region) {
@@ -66,6 +68,9 @@ static int compare_terms(const void *left, const void *right) {
 }
 
 static void score_terms(Collection *collection, const Region *region, Total total, const TermList *terms) {
+  if (terms->count == 0)
+    return;
+  qsort(terms->items, (size_t)terms->count, sizeof *terms->items, compare_terms);
   Rewriter *rewriter = &collection->rewriter;
   Builder *builder = &rewriter->builder;
   builder->is_loose = true;
@@ -95,9 +100,6 @@ static void leave(Rewriter *rewriter, const Region *region) {
       if (node->opcode == IR_SCORE && node->total == total)
         expand(rewriter->builder.arena, &terms, region, node->operands[0], 1, &(int){MAX_TERMS});
     }
-    if (terms.count == 0)
-      continue;
-    qsort(terms.items, (size_t)terms.count, sizeof *terms.items, compare_terms);
     score_terms((Collection *)rewriter, region, total, &terms);
   }
 }
@@ -108,7 +110,7 @@ static void visit(Rewriter *rewriter, Node *node) {
 }
 
 static Function *rewrite_scores(Arena *arena, const Function *function, int *uses) {
-  Collection collection = {rewriter_start(arena, function, visit), uses};
+  Collection collection = {rewriter_start(arena, function, visit), .uses = uses};
   collection.rewriter.leave = leave;
   return prune(arena, rewrite_function(&collection.rewriter));
 }
@@ -119,4 +121,33 @@ Function *collect_scores(Arena *arena, const Function *function) {
 
 Function *split_logarithms(Arena *arena, const Function *function) {
   return rewrite_scores(arena, function, count_uses(arena, function));
+}
+
+static void split_lifted(Rewriter *rewriter, Node *node) {
+  Collection *collection = (Collection *)rewriter;
+  Arena *arena = rewriter->builder.arena;
+  const bool *is_lifted = collection->lifting.is_lifted;
+  const Node *control = node->region->owner;
+  if (node->opcode != IR_SCORE || !is_lifted[node->id] || !control || is_lifted[control->id]) {
+    rewrite_plainly(rewriter, node);
+    return;
+  }
+  TermList terms = {0};
+  TermList parts[2] = {{0}};
+  expand(arena, &terms, node->region, node->operands[0], 1, &(int){MAX_TERMS});
+  LIST_EACH (term, terms) {
+    /* Larger terms, such as lgamma, may all but cancel the rest, and would lose digits in a total of their own. */
+    bool is_modest = node_is_constant(term->node) || term->node->opcode == IR_LOG || term->node->opcode == IR_LOG1P;
+    LIST_PUSH(arena, parts[is_modest && !is_lifted[term->node->id]], *term);
+  }
+  for (int part = 0; part < 2; part++)
+    score_terms(collection, node->region, node->total, &parts[part]);
+}
+
+/* Where NaN marks a path, an impossible path must stay impossible in its own table, so nothing is split. */
+Function *split_lifted_scores(Arena *arena, const Function *function) {
+  Collection collection = {rewriter_start(arena, function, split_lifted), .lifting = find_lifting(arena, function)};
+  if (collection.lifting.may_be_nan)
+    collection.rewriter.visit = rewrite_plainly;
+  return prune(arena, rewrite_function(&collection.rewriter));
 }

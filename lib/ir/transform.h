@@ -13,6 +13,9 @@ Function *prune(Arena *arena, const Function *function);
 /* Unrolls short inner loops, so that small arrays are indexed by constants. */
 Function *unroll(Arena *arena, const Function *function);
 
+/* Joins nested loops over cells, where their arrays are contiguous. */
+Function *collapse_nests(Arena *arena, const Function *function);
+
 enum { MAX_PROMOTED_CELLS = 64 };
 
 /* Turns small buffers that are indexed by constants into values. Those that a loop changes become carried. */
@@ -30,8 +33,9 @@ Function *forward_inputs(Arena *arena, const Function *function);
 /* Gives each carried int the range that it stays within. It rewrites the ranges of the function that it is given. */
 Function *find_carried_ranges(Arena *arena, Function *function);
 
-/* These three sum out the enumerated choices, and run in this order. */
+/* These four sum out the enumerated choices, and run in this order. */
 Function *predicate_choices(Arena *arena, const Model *model, const Function *function);
+Function *split_lifted_scores(Arena *arena, const Function *function);
 Function *snapshot_lifted_loads(Arena *arena, const Function *function);
 Function *eliminate_choices(Arena *arena, const Model *model, const Function *function);
 
@@ -39,8 +43,14 @@ Function *eliminate_choices(Arena *arena, const Model *model, const Function *fu
 Function *hoist_invariants(Arena *arena, Function *function);
 Function *make_tables(Arena *arena, const Function *function);
 
+/* Gives the matrix products that need none of a loop's state a loop of their own. */
+Function *distribute_products(Arena *arena, const Function *function);
+
 /* Joins each region's scores into one sum, with like terms collected. */
 Function *collect_scores(Arena *arena, const Function *function);
+
+/* Joins the sides of a branch that differ only in their inputs. Scores must have been collected. */
+Function *meld_branches(Arena *arena, const Function *function);
 
 /* Scores multiples of logarithms apart, since lanes can multiply their arguments and take one logarithm. */
 Function *split_logarithms(Arena *arena, const Function *function);
