@@ -166,6 +166,43 @@ static void save_final_state(const Stepper *stepper, Val first, Val finals) {
   branch_end(code, &branch);
 }
 
+/* In a loop that descends, `0 < index` holds in every step but the last. */
+static Val test_of_index(const Step *loop) {
+  LIST_EACH (step, loop->body) {
+    Val test = (*step)->value;
+    if (loop->descends && (*step)->kind == STEP_INSTRUCTION && LLVMIsAICmpInst(test) &&
+        LLVMGetICmpPredicate(test) == LLVMIntSLT && is_int_constant(LLVMGetOperand(test, 0), 0) &&
+        LLVMGetOperand(test, 1) == loop->index)
+      return test;
+  }
+  return NULL;
+}
+
+/* Whole steps need no mask. What is left over takes one more step, which is never empty if it can spare the others a
+ * test. */
+static void run_share(Stepper *stepper, Val first) {
+  const Code *code = stepper->code;
+  Val lanes = int_constant(code, stepper->lanes);
+  Val length = code_subtract(code, stepper->end, first);
+  if (stepper->outline->decision->is_masked) {
+    run_steps(stepper, first, code_divide_up(code, length, lanes), true);
+    return;
+  }
+  Val test = stepper->copier->assumed = test_of_index(stepper->loop);
+  Val whole = test ? code_max(code, code_offset(code, length, -1), int_constant(code, 0)) : length;
+  Val steps = code_divide(code, whole, lanes);
+  run_steps(stepper, first, steps, false);
+  stepper->copier->assumed = NULL;
+  int64_t count = 0;
+  if (!test && constant_int(stepper->count, &count) && count % stepper->lanes == 0)
+    return;
+  Val done = code_multiply(code, steps, lanes);
+  const Val *before = saved_states(stepper);
+  BranchFrame tail = branch_begin(code, code_compare(code, LLVMIntSLT, done, length));
+  run_masked_step(stepper, code_add(code, first, done));
+  merge_states(stepper, &tail, before);
+}
+
 static Val define_lane(Outline *outline, Val finals) {
   const Code *code = outline->code;
   const Decision *decision = outline->decision;
@@ -184,20 +221,7 @@ static Val define_lane(Outline *outline, Val finals) {
   worker_share(outline, stepper.count, stepper.lanes, &first, &stepper.end);
   if (finals && decision->workers > 1)
     warm_up(&stepper, first);
-  Val lanes = int_constant(code, stepper.lanes);
-  Val length = code_subtract(code, stepper.end, first);
-  Val whole_steps = decision->is_masked ? int_constant(code, 0) : code_divide(code, length, lanes);
-  Val done = code_multiply(code, whole_steps, lanes);
-  run_steps(&stepper, first, whole_steps, false);
-  int64_t count = 0;
-  if (decision->is_masked) {
-    run_steps(&stepper, first, code_divide_up(code, length, lanes), true);
-  } else if (!constant_int(stepper.count, &count) || count % stepper.lanes != 0) {
-    const Val *before = saved_states(&stepper);
-    BranchFrame tail = branch_begin(code, code_compare(code, LLVMIntSLT, done, length));
-    run_masked_step(&stepper, code_add(code, first, done));
-    merge_states(&stepper, &tail, before);
-  }
+  run_share(&stepper, first);
   if (finals)
     save_final_state(&stepper, first, outline_received(outline, finals));
   outline_close_sums(outline);

@@ -76,6 +76,8 @@ void copy_steps(Copier *copier, const StepList *steps) {
       copy_loop(copier, step, copied(copier, step->value));
     else if (step->kind == STEP_BRANCH)
       copy_branch(copier, step);
+    else if (step->value == copier->assumed)
+      set_copied(copier, step->value, bool_constant(copier->code, true));
     else
       copy_instruction(copier, step);
   }

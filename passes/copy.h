@@ -16,6 +16,7 @@ struct Copier {
   /* If set, it may give an access another address, or else NULL. */
   Val (*readdress)(void *layout, const Step *access);
   void *layout;
+  Val assumed;  /* NULL, or a condition that is known to hold */
   bool is_cold; /* its loops get no facts, which tells the second step that they are not worth unrolling */
 };
 

@@ -363,7 +363,9 @@ static LoopPlan report(Arena *arena, const Decision *decision) {
                     .plan = decision->plan,
                     .lanes = decision->lanes,
                     .workers = decision->workers,
-                    .cycles = usual_runs(loop) * decision->cost};
+                    .cycles = usual_runs(loop) * decision->cost,
+                    .waits = loop->facts.index && carried_latency(decision->dependence->structure, loop) >
+                                                      scalar_body_cost(decision->dependence, NULL)};
 }
 
 Map plan_loops(const Structure *structure, const PassOptions *options, LoopPlanList *plans) {

@@ -13,6 +13,7 @@ typedef struct {
   Plan plan;
   int lanes, workers;
   double cycles; /* a guess, for all of its runs */
+  bool waits;    /* on its state, so that fewer instructions would not make it quicker */
 } LoopPlan;
 
 /* A loop's position in this list is its number at run time. */

@@ -72,7 +72,7 @@ static void transfer_launch(Transfer *transfer, GridLaunch *launch) {
 }
 
 static void transfer_loop(Transfer *transfer, LoopPlan *loop) {
-  HANDLES_EVERY_FIELD(LoopPlan, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  HANDLES_EVERY_FIELD(LoopPlan, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   PLAIN(transfer, loop->line);
   PLAIN(transfer, loop->column);
   PLAIN(transfer, loop->depth);
@@ -84,6 +84,7 @@ static void transfer_loop(Transfer *transfer, LoopPlan *loop) {
   PLAIN(transfer, loop->lanes);
   PLAIN(transfer, loop->workers);
   PLAIN(transfer, loop->cycles);
+  PLAIN(transfer, loop->waits);
 }
 
 static void transfer_layout(Transfer *transfer, DeviceLayout *layout) {

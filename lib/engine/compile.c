@@ -74,8 +74,8 @@ static Effort effort_for(const LoopPlanList *loops, Schedule schedule) {
     const LoopPlan *loop = &loops->items[i];
     bool is_innermost = i + 1 == loops->count || loop[1].depth <= loop->depth;
     all += loop->depth == 0 ? loop->cycles * loop->workers : 0;
-    left += is_innermost && (loop->plan == PLAN_SEQUENTIAL || loop->plan == PLAN_THREADS) ? loop->cycles * loop->workers
-                                                                                          : 0;
+    bool is_left = loop->plan == PLAN_SEQUENTIAL || loop->plan == PLAN_THREADS;
+    left += is_innermost && is_left && !loop->waits ? loop->cycles * loop->workers : 0;
   }
   return schedule == SCHEDULE_SEQUENTIAL || left > all / 4 ? EFFORT_FULL : EFFORT_TIDY;
 }

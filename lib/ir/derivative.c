@@ -31,12 +31,13 @@ static bool is_plainly_finite(const Node *node) {
   return node->opcode == IR_TO_REAL;
 }
 
-static bool holds_finite_cells(const Node *load) {
-  return is_plainly_finite(load) || (load->opcode == IR_LOAD && load->operands[0]->storage.is_finite);
+static bool is_known_finite(const Node *node) {
+  return node->is_finite || is_plainly_finite(node) || (node->opcode == IR_LOAD && array_of(node)->storage.is_finite);
 }
 
 static bool has_finite_derivative(const bool *is_finite, const Node *node, int operand) {
-  if (node->opcode == IR_MULTIPLY && is_finite[node->operands[!operand]->id])
+  const Node *other = node->opcode == IR_MULTIPLY ? node->operands[!operand] : NULL;
+  if (other ? is_finite[other->id] || is_known_finite(other) : node->opcode == IR_EXP && node->is_finite)
     return true;
   return is_finite[node->id] && node->opcode != IR_SQRT && node->opcode != IR_POWER;
 }
@@ -126,7 +127,7 @@ Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int
   /* In a matrix product the check must not involve the adjoint, so that it can be made once for each cell. */
   if (node->region->owner && node->region->owner->label.is_product)
     return ir_multiply(builder, adjoint,
-                       holds_finite_cells(node->operands[!operand]) ? factor : ir_unary(builder, IR_FINITE, factor));
+                       is_known_finite(node->operands[!operand]) ? factor : ir_unary(builder, IR_FINITE, factor));
   bool is_safe = is_plainly_finite(factor) || has_finite_derivative(is_finite, node, operand);
   return ir_multiply(builder, adjoint, is_safe ? factor : unless_zero(builder, adjoint, factor));
 }

@@ -3,6 +3,7 @@
  * So an iteration is computed again instead of taped, and its scores are added then. */
 #include "ir/derivative.h"
 #include "ir/keep.h"
+#include "ir/slice.h"
 #include "ir/transform.h"
 
 #define ENDLESS (INT64_C(1) << 40)
@@ -102,6 +103,39 @@ static void replay(Differentiation *state, const Node *node, const Region *keepe
   set_copy(&state->rewriter, node, recorded(state, node, keeper));
 }
 
+static bool has_state_in_inputs(const Node *loop) {
+  EACH_NODE (carried, loop->merges) {
+    if (!is_cheap_to_repeat(carried->operands[1], loop, NULL))
+      return false;
+  }
+  return loop->merges.count > 0 && !loop->descends && loop_bound(loop) > 1;
+}
+
+/* A state such as `last = x[t]` is read from the inputs again. Nothing then reads its tape, which is pruned. */
+static void replay_state(Differentiation *state, const Node *loop) {
+  Rewriter *rewriter = &state->rewriter;
+  Builder *builder = &rewriter->builder;
+  if (!has_state_in_inputs(loop)) {
+    EACH_NODE (carried, loop->merges) {
+      replay(state, carried, keeper_of(state, loop));
+    }
+    return;
+  }
+  Node *index = copy_of(rewriter, loop->index);
+  Node *branch = ir_if_begin(builder, ir_binary(builder, IR_LESS, ir_int(builder, 0), index));
+  Map values = {0};
+  map_put(builder->arena, &values, loop->index,
+          ir_within(builder, ir_add(builder, index, ir_int(builder, -1)), loop->index->range));
+  EACH_NODE (carried, loop->merges) {
+    set_copy(rewriter, carried, recompute(rewriter, &values, loop->region, carried->operands[1]));
+  }
+  ir_if_end(builder, branch);
+  EACH_NODE (carried, loop->merges) {
+    set_copy(rewriter, carried,
+             ir_merge(builder, branch, copy_of(rewriter, carried), copied_operand(rewriter, carried, 0)));
+  }
+}
+
 /* To the tape as the array's region ends, or from it as the region is computed again. Inside a loop over the cells of
  * an array, which is likely to get lanes, that loop's iterations lie side by side. */
 static void transfer_array(Differentiation *state, const Node *array, Node *tape, bool is_recording) {
@@ -152,10 +186,10 @@ static void compute_loop(Differentiation *state, const Node *loop) {
   stripped.merges.count = replays ? 0 : loop->merges.count;
   Node *copy = rewrite_loop_begin(rewriter, &stripped, copied_operand(rewriter, loop, 0));
   copy->label.sweep = SWEEP_FORWARD;
+  if (replays)
+    replay_state(state, loop);
   EACH_NODE (carried, loop->merges) {
-    if (replays)
-      replay(state, carried, keeper);
-    else if (keeper == state->level)
+    if (keeper == state->level)
       record(state, carried);
   }
   rewrite_region(rewriter, loop->body);
@@ -283,8 +317,7 @@ static void reverse_loop(Differentiation *state, const Node *loop) {
   Node *copy = ir_loop_begin(builder, copied_operand(rewriter, loop, 0), descends, loop->label);
   copy->label.sweep = SWEEP_REVERSE;
   set_copy(rewriter, loop->index, copy->index);
-  for (int i = 0; i < count; i++)
-    replay(state, carried[i], keeper_of(state, loop));
+  replay_state(state, loop);
   begin_region(state, loop->body);
   for (int i = 0; i < count; i++)
     if (adjoints[i]) {

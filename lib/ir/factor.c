@@ -213,7 +213,9 @@ static Factor scale(const Algebra *algebra, const FactorList *group, const NodeL
   weights.cells->storage.is_finite = !algebra->may_be_nan;
   axes_begin(algebra, &weights.axes);
   Node *sum = sum_of_cells(algebra, group);
-  set_factor_cell(algebra, &weights, ir_unary(builder, IR_EXP, ir_subtract(builder, sum, sum_of_cells(algebra, &own))));
+  Node *weight = ir_unary(builder, IR_EXP, ir_subtract(builder, sum, sum_of_cells(algebra, &own)));
+  weight->is_finite |= !algebra->may_be_nan;
+  set_factor_cell(algebra, &weights, weight);
   axes_end(algebra, &weights.axes);
   return weights;
 }

@@ -1,24 +1,14 @@
 /* Where each iteration ends by filling an array from the inputs, as in `last = z[t]`, the next one can fill its own
  * from the same inputs. The array is then not carried, and needs no tape. */
 #include "ir/rewrite.h"
+#include "ir/slice.h"
 #include "ir/transform.h"
-
-enum { MAX_FORWARDED_NODES = 16 };
 
 typedef struct {
   Rewriter rewriter;
   NodeList *accesses; /* by the id of an array */
   bool *is_forwarded; /* by the id of the loop that fills one */
 } Forwarding;
-
-static bool is_cheap_to_repeat(const Node *node, const Node *loop, const Node *fill, int *budget) {
-  if (!node || !node_is_inside(node, loop) || node == loop->index || node == fill->index)
-    return true;
-  return node_is_pure(node) && !node_is_dear(node) && --*budget >= 0 &&
-         is_cheap_to_repeat(node->operands[0], loop, fill, budget) &&
-         is_cheap_to_repeat(node->operands[1], loop, fill, budget) &&
-         is_cheap_to_repeat(node->operands[2], loop, fill, budget);
-}
 
 /* The store of a loop that does nothing else, if it is the array's last access and its only write in `loop`. */
 static Node *forwardable_store(const Forwarding *forwarding, const Node *loop, const Node *fill) {
@@ -37,7 +27,7 @@ static Node *forwardable_store(const Forwarding *forwarding, const Node *loop, c
     if (access->id > store->id || (access != store && node_is_write(access) && node_is_inside(access, loop)))
       return NULL;
   }
-  return is_cheap_to_repeat(store->operands[2], loop, fill, &(int){MAX_FORWARDED_NODES}) ? store : NULL;
+  return is_cheap_to_repeat(store->operands[2], loop, fill) ? store : NULL;
 }
 
 static void fill_from_inputs(Rewriter *rewriter, const Node *loop, const Node *fill, const Node *store) {

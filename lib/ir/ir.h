@@ -156,8 +156,9 @@ struct Node {
   const char *name;
   Cell constant;
   Range range, limits;
-  bool is_loose; /* rounding may differ from the formula's: true in distributions and adjoints, never in user code */
-  bool is_weak;  /* a guard that another copy of the code checks too, so it may go when its value is unused */
+  bool is_loose;  /* rounding may differ from the formula's: true in distributions and adjoints, never in user code */
+  bool is_finite; /* wherever the density is */
+  bool is_weak;   /* a guard that another copy of the code checks too, so it may go when its value is unused */
   Total total;
   Storage storage;
   /* control nodes */

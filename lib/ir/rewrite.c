@@ -226,9 +226,12 @@ static Node *copy_simple(Builder *builder, const Node *node, Node *x, Node *y, N
     ir_score_log(builder, node->total, x, y);
     return NULL;
   default:
-    builder->is_loose = node->is_loose;
-    return ir_apply(builder, node->opcode, x, y, z);
+    break;
   }
+  builder->is_loose = node->is_loose;
+  Node *copy = ir_apply(builder, node->opcode, x, y, z);
+  copy->is_finite |= node->is_finite;
+  return copy;
 }
 
 void rewrite_plainly(Rewriter *rewriter, Node *node) {

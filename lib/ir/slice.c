@@ -22,3 +22,19 @@ const bool *find_slice(Arena *arena, const Function *function, const NodeList *w
   }
   return is_member;
 }
+
+static bool fits_budget(const Node *node, const Node *loop, const Node *inner, int *budget) {
+  if (!node || !node_is_inside(node, loop) || node == loop->index || (inner && node == inner->index))
+    return true;
+  if (!node_is_pure(node) || node_is_dear(node) || --*budget < 0)
+    return false;
+  for (int i = 0; i < MAX_OPERANDS; i++)
+    if (!fits_budget(node->operands[i], loop, inner, budget))
+      return false;
+  return true;
+}
+
+bool is_cheap_to_repeat(const Node *value, const Node *loop, const Node *inner) {
+  enum { MAX_REPEATED_NODES = 16 };
+  return fits_budget(value, loop, inner, &(int){MAX_REPEATED_NODES});
+}

@@ -72,12 +72,14 @@ static PendingList gather_region(Gathering *gathering, const Region *region, boo
   return own;
 }
 
-/* Masked stores are slow, so a sum leaves its branch if it can. A lone scalar gains nothing by that. */
+/* Masked stores are slow, so a sum leaves its branch if it can. A lone scalar gains nothing by that, and
+ * nor does a sum that is seldom made. */
 static void keep_inside(Builder *builder, const Node *branch, const PendingList *own, const PendingList *other) {
+  bool is_rare = branch_is_seldom_taken(branch) && builder->region == branch->body;
   LIST_EACH (sum, *own) {
     bool is_scalar = !sum->array || sum->array->storage.size == 1;
     if ((sum->array && (node_is_inside(sum->array, branch) || node_is_inside(sum->index, branch))) ||
-        (is_scalar && !find_pending(other, sum)))
+        ((is_scalar || is_rare) && !find_pending(other, sum)))
       carry_out(builder, sum);
   }
 }

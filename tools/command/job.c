@@ -112,11 +112,17 @@ bool job_print_fit(const Job *job, const hunch_fit *fit) {
   return has_text;
 }
 
+/* Whole cache lines, since a vector that straddles two is slower. */
+static double *allocate_vector(size_t size) {
+  enum { LINE_BYTES = 64 };
+  return aligned_alloc(LINE_BYTES, (size * sizeof(double) / LINE_BYTES + 1) * LINE_BYTES);
+}
+
 static bool read_point(Evaluator *evaluator) {
   const Job *job = evaluator->job;
   size_t point_size = (size_t)hunch_model_point_size(evaluator->model);
-  evaluator->point = calloc(point_size + 1, sizeof(double));
-  evaluator->gradient = calloc(point_size + 1, sizeof(double));
+  evaluator->point = allocate_vector(point_size);
+  evaluator->gradient = allocate_vector(point_size);
   evaluator->discrete = calloc((size_t)hunch_model_discrete_size(evaluator->model) + 1, sizeof(int64_t));
   hunch_arrays *values = hunch_arrays_create();
   bool has_memory = evaluator->point && evaluator->gradient && evaluator->discrete && values;
