@@ -86,9 +86,8 @@ static Pattern pattern_of(const Dealing *dealing, const Step *access) {
   return dealing->is_adjacent && llabs(stride.step) == 1 ? PATTERN_CONSECUTIVE : PATTERN_STRIDED;
 }
 
-bool wants_lane_copies(const Dealing *dealing, const ArrayUse *use, int workers) {
-  if (use->use != USE_SUMMED || use->size * dealing->lanes * type_bytes(use->cell) > MAX_LANE_COPY_BYTES)
-    return false;
+/* How often all lanes add to one cell, in one run of the loop. */
+static double count_collisions(const Dealing *dealing, const ArrayUse *use) {
   double collisions = 0;
   LIST_EACH (access, use->accesses) {
     double runs = pattern_of(dealing, *access) == PATTERN_SAME && !is_outer_update(dealing->dependence, *access);
@@ -96,7 +95,17 @@ bool wants_lane_copies(const Dealing *dealing, const ArrayUse *use, int workers)
       runs *= around->kind == STEP_LOOP ? (double)around->facts.usual_count : 1;
     collisions += runs;
   }
-  return use->size == 1 || collisions / (dealing->lanes * workers) > (double)use->size;
+  return collisions;
+}
+
+bool wants_lane_copies(const Dealing *dealing, const ArrayUse *use, int workers) {
+  if (use->use != USE_SUMMED || use->size * dealing->lanes * type_bytes(use->cell) > MAX_LANE_COPY_BYTES)
+    return false;
+  if (use->size == 1)
+    return true;
+  if (*use->collisions < 0)
+    *use->collisions = count_collisions(dealing, use);
+  return *use->collisions / (dealing->lanes * workers) > (double)use->size;
 }
 
 static double registers_of(const Dealing *dealing) {

@@ -52,7 +52,9 @@ static void note_access(Dependence *dependence, Step *access) {
   ArrayUse *use = (ArrayUse *)use_of(dependence, access->array);
   if (!use) {
     int64_t size = array_size(dependence->structure, access->array, access->cell);
-    LIST_PUSH(arena_of(dependence), dependence->arrays, (ArrayUse){access->array, access->cell, size, USE_READ, {0}});
+    double *collisions = arena_copy(arena_of(dependence), &(double){-1}, 1, sizeof(double));
+    LIST_PUSH(arena_of(dependence), dependence->arrays,
+              (ArrayUse){access->array, access->cell, size, USE_READ, {0}, collisions});
     use = &dependence->arrays.items[dependence->arrays.count - 1];
   }
   if (use->cell != access->cell)
@@ -271,6 +273,21 @@ static bool is_worth_picking(const Step *step) {
   return step->primitive != PRIMITIVE_GUARD && step->access != ACCESS_READ && is_real_type(LLVMTypeOf(step->value));
 }
 
+/* Inside such a loop, a phi stands for its value in each iteration, which the lanes no longer have. */
+static bool is_late_loop(const Structure *structure, const Map *late, const Step *step) {
+  if (step->kind != STEP_LOOP)
+    return false;
+  LIST_EACH (merge, step->merges) {
+    if (set_has(late, merge->phi))
+      return true;
+  }
+  EACH_STEP_INSIDE(inner, structure, step) {
+    if (inner->access > ACCESS_READ || set_has(late, inner->value))
+      return true;
+  }
+  return false;
+}
+
 void split_cyclic_slice(const Dependence *dependence, Slice *in_lanes, Slice *in_order) {
   Arena *arena = arena_of(dependence);
   const Step *loop = dependence->loop;
@@ -283,6 +300,8 @@ void split_cyclic_slice(const Dependence *dependence, Slice *in_lanes, Slice *in
   LIST_EACH (step, loop->body) {
     if ((*step)->kind == STEP_INSTRUCTION && !set_has(&late, (*step)->value) && is_worth_picking(*step))
       set_add(arena, early, (*step)->value);
+    if (is_late_loop(dependence->structure, &late, *step))
+      continue;
     LIST_EACH (merge, (*step)->merges) {
       if (!set_has(&late, merge->phi))
         set_add(arena, early, merge->phi);

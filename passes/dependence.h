@@ -18,6 +18,7 @@ typedef struct {
   int64_t size;
   Use use;
   StepList accesses;
+  double *collisions; /* negative until cost.c has worked it out, which takes long */
 } ArrayUse;
 
 /* Set for a phi that feeds itself, or that depends on one which does. */

@@ -111,6 +111,12 @@ ValList driver_operands(const Widener *widener, const Step *step) {
   return operands;
 }
 
+/* LLVM's time grows faster than a function's size, and a call that is made once costs nothing. */
+static bool should_stay_apart(const Widener *widener, const Step *call) {
+  enum { LARGE_FUNCTION = 300 };
+  return !call->parent && widener->structure->steps.count > LARGE_FUNCTION && !widener->options->is_gpu;
+}
+
 bool call_directly(Frame *frame, const Step *step) {
   const Code *code = frame->mapping->code;
   if (step->primitive != PRIMITIVE_LAUNCH || !is_int_constant(LLVMGetOperand(step->value, 1), 1))
@@ -119,7 +125,10 @@ bool call_directly(Frame *frame, const Step *step) {
   const Mapped *callee = map_function(frame->mapping, operands[0]);
   frame_reserve(frame, callee->total_bytes, 1);
   operands[0] = operands[1] = int_constant(code, 0);
-  leave_unless_done(frame, call_mapped(code, callee, frame->driver, frame->workspace, operands));
+  Val call = call_mapped(code, callee, frame->driver, frame->workspace, operands);
+  if (should_stay_apart(&frame->widener, step))
+    forbid_inlining(code, call);
+  leave_unless_done(frame, call);
   return true;
 }
 

@@ -124,6 +124,11 @@ static double adjacent_cost(const Dealing *dealing, const Decision *decision) {
   return LANES_ENTRY_COST + ceil(count_of(dependence) / (decision->lanes * decision->workers)) * step;
 }
 
+/* A carried array may be a queue, which remembers for as long as it is. */
+static double usual_warm_up(const Dependence *dependence) {
+  return dependence->is_cyclic ? fmax(USUAL_WARM_UP, (double)dependence->carried_cells) : dependence->depth;
+}
+
 static double chunked_cost(const Dealing *dealing, const Decision *decision) {
   const Dependence *dependence = decision->dependence;
   double count = count_of(dependence);
@@ -137,8 +142,7 @@ static double chunked_cost(const Dealing *dealing, const Decision *decision) {
                 fmax(count - length * chunks, 0) * scalar_body_cost(dependence, NULL);
   double in_order = count * fmax(scalar_body_cost(dependence, &dependence->slice), latency);
   double slice = fmax(lanes_body_cost(dealing, &dependence->slice), latency);
-  /* A carried array may be a queue, which remembers for as long as it is. */
-  double warm_up = dependence->is_cyclic ? fmax(USUAL_WARM_UP, (double)dependence->carried_cells) : dependence->depth;
+  double warm_up = usual_warm_up(dependence);
   if (decision->plan == PLAN_SLICE || (warm_up > length && !dealing->options->is_gpu))
     return cost + in_order;
   return cost + slice * (warm_up + (dependence->is_risky ? length : 0));
@@ -250,6 +254,11 @@ static void consider_lanes(Planner *planner, const Dependence *dependence, int w
   if (schedule == SCHEDULE_SPECULATIVE || (!dependence->is_permanent && dependence->loop->facts.index)) {
     chunked.plan = PLAN_CHUNKS;
     chunked.reason = "chunks start from guessed states, which are checked bit for bit at the seams";
+    if (schedule == SCHEDULE_AUTO && !planner->options->is_gpu &&
+        (double)dependence->loop->facts.bound < usual_warm_up(dependence)) {
+      chunked.plan = PLAN_SLICE;
+      chunked.reason = "the loop is too short for its state to forget, so the state's slice runs in order";
+    }
     if (dependence->is_cyclic || schedule == SCHEDULE_AUTO)
       consider(planner, chunked, workers, best);
   } else if (dependence->is_cyclic) {

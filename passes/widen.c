@@ -7,12 +7,17 @@
 /* A side of a branch that costs more is skipped when no lane takes it. */
 #define FLAT_COST_LIMIT 14.0
 
-enum { UNROLLED_STEPS = 100, TINY_STEPS = 32 };
+enum { UNROLLED_STEPS = 100, TINY_STEPS = 32, MAX_INLINED_MATH = 64 };
 
 Widener widener_start(const Structure *structure, const Machine *machine, const PassOptions *options) {
   int64_t lanes = get_tag(structure->function, LANES_TAG);
   Widener widener = {structure->code, structure, machine, options, .lanes = lanes > 1 ? (int)lanes : 1};
   widener.is_minor = get_tag(structure->function, MINOR_TAG) > 0;
+  int math = 0;
+  LIST_EACH (step, structure->steps) {
+    math += (*step)->primitive >= PRIMITIVE_MATH;
+  }
+  widener.is_minor |= math > MAX_INLINED_MATH && !options->is_gpu;
   if (widener.lanes > 1)
     spread_variation(structure, NULL, &widener.varying);
   return widener;

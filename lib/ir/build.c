@@ -49,10 +49,16 @@ static bool are_alike(const Node *a, const Node *b) {
          a->limits.low == b->limits.low && a->limits.high == b->limits.high;
 }
 
+/* The nodes of closed regions leave the table as they are met, or a deep nest would be searched through them all. */
 static Node *find_shared(const Builder *builder, const Node *pattern) {
-  for (Node *node = *bucket_of(builder, pattern); node; node = node->next_alike)
-    if (are_alike(node, pattern) && region_encloses(node->region, builder->region))
+  for (Node **link = bucket_of(builder, pattern), *node; (node = *link);) {
+    if (node->region->is_closed)
+      *link = node->next_alike;
+    else if (are_alike(node, pattern) && region_encloses(node->region, builder->region))
       return node;
+    else
+      link = &node->next_alike;
+  }
   return NULL;
 }
 
@@ -234,6 +240,7 @@ static Node *begin_control(Builder *builder, const Node *pattern) {
 }
 
 static void end_control(Builder *builder, Node *control) {
+  builder->region->is_closed = true;
   builder->region = control->region;
   LIST_PUSH(builder->arena, builder->region->nodes, control);
 }
@@ -270,6 +277,7 @@ Node *ir_if_begin(Builder *builder, Node *condition) {
 }
 
 void ir_else(Builder *builder, Node *branch) {
+  branch->body->is_closed = true;
   branch->otherwise = open_region(builder, branch);
 }
 

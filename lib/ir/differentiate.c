@@ -221,6 +221,18 @@ static void compute_with_slope(Differentiation *state, Node *node) {
     record_as(state, node, derivative_of(&state->rewriter, node, 0));
 }
 
+/* It would be pruned, but a deep nest would first be built once for each of its levels. */
+static bool leaves_no_trace(const Differentiation *state, const Node *branch) {
+  if (branch->merges.count > 0 || !is_active(state, branch))
+    return false;
+  NodeList contents = control_contents(state->rewriter.builder.arena, branch);
+  EACH_NODE (node, contents) {
+    if (!node_is_pure(node) && node->opcode != IR_SCORE && node->opcode != IR_IF)
+      return false;
+  }
+  return true;
+}
+
 static void compute(Rewriter *rewriter, Node *node) {
   Differentiation *state = (Differentiation *)rewriter;
   if (node_is_access(node)) {
@@ -228,7 +240,8 @@ static void compute(Rewriter *rewriter, Node *node) {
   } else if (node->opcode == IR_LOOP) {
     compute_loop(state, node);
   } else if (node->opcode == IR_IF) {
-    rewrite_both_sides(rewriter, node);
+    if (!leaves_no_trace(state, node))
+      rewrite_both_sides(rewriter, node);
   } else if (state->keepers[node->id]) {
     (keeps_slope(node) ? compute_with_slope : compute_kept)(state, node);
   } else if (node->opcode == IR_GUARD) {

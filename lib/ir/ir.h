@@ -132,6 +132,7 @@ typedef struct Region {
   NodeList nodes;
   Node *owner; /* NULL for the function's body */
   int depth;
+  bool is_closed; /* once it has been built */
 } Region;
 
 /* What an array node holds. */
