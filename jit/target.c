@@ -106,11 +106,12 @@ void verify_module(Arena *arena, LLVMModuleRef module, const char *stage) {
 }
 
 static const char *const PIPELINES[] = {
-    [EFFORT_TIDY] = "function(sroa,early-cse<memssa>,adce,simplifycfg),cgscc(inline),globaldce,"
-                    "function(sroa,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg,"
-                    "loop-mssa(loop-rotate,licm),loop(loop-idiom,indvars,loop-deletion,loop-unroll-full),"
-                    "sroa,gvn,dse,adce,instcombine<no-verify-fixpoint>,simplifycfg,loop-mssa(licm),loop-unroll<O1;no-"
-                    "partial;no-peeling;no-runtime>)",
+    [EFFORT_TIDY] =
+        "function(sroa,early-cse<memssa>,adce,simplifycfg),cgscc(inline),globaldce,"
+        "function(sroa,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg,"
+        "loop-mssa(loop-rotate,licm),loop(loop-idiom,indvars,loop-deletion,loop-unroll-full),"
+        "sroa,early-cse<memssa>,dse,adce,instcombine<no-verify-fixpoint>,simplifycfg,loop-mssa(licm),loop-unroll<O1;no-"
+        "partial;no-peeling;no-runtime>)",
     [EFFORT_FULL] = "default<O3>",
 };
 

@@ -120,10 +120,12 @@ static Val interleaved_address(void *layout, const Step *access) {
   const Chunker *chunker = interleaving->chunker;
   const Code *code = chunker->code;
   const Outline *outline = chunker->outline;
-  if (!set_has(outline->decision->interleaved, access->array))
+  Val width = map_get(outline->decision->interleaved, access->array);
+  if (!width)
     return NULL;
   Stride stride = stride_of(chunker->dependence->structure, access, chunker->loop);
-  Val cell = code_offset(code, code_scale(code, interleaving->row, stride.step), stride.constant);
+  Val cell =
+      code_offset(code, code_multiply(code, interleaving->row, copied(&outline->copier, width)), stride.constant);
   LIST_EACH (term, stride.moving) {
     cell = code_add(code, cell, code_scale(code, copied(&outline->copier, term->value), term->factor));
   }
@@ -244,23 +246,25 @@ static Val define_seams(Chunker *chunker) {
   Val zero = int_constant(code, 0);
   begin_function(chunker, "seams", outline->decision->lanes);
   Lane lane = lane_begin(chunker);
-  BranchFrame has_seam =
-      branch_begin(code, code_compare(code, LLVMIntSGT, lane.chunk, code_max(code, outline->argument, zero)));
+  Val has_seam = code_compare(code, LLVMIntSGT, lane.chunk, code_max(code, outline->argument, zero));
   Val size = int_constant(code, chunker->loop->merges.count + chunker->dependence->carried_cells);
   LoopFrame cells = loop_begin(code, size, false, "cell");
   Val difference = loop_carry(code, &cells, zero, "difference");
   Val slot = slot_of(chunker, cells.index, lane.chunk);
+  Val entry = code_load(code, int_type(code), own->entries, slot);
+  /* A chunk with no seam keeps its entry, which is quicker than a masked store. */
+  BranchFrame seam = branch_begin(code, has_seam);
   Val exit = code_load(code, int_type(code), own->exits, code_offset(code, slot, -1));
-  Val differs = LLVMBuildXor(code->builder, exit, code_load(code, int_type(code), own->entries, slot), "");
+  branch_end(code, &seam);
+  exit = branch_merge(code, &seam, exit, entry);
+  Val differs = LLVMBuildXor(code->builder, exit, entry, "");
   BranchFrame shifts =
       branch_begin(code, code_compare(code, LLVMIntNE, outline->argument, int_constant(code, SEAMS_COMPARE)));
   code_store(code, own->entries, slot, exit);
   branch_end(code, &shifts);
   loop_next(code, difference, LLVMBuildOr(code->builder, difference, differs, ""));
   loop_end(code, &cells);
-  branch_end(code, &has_seam);
-  Val verdict = branch_merge(code, &has_seam, difference, zero);
-  code_store(code, own->verdicts, verdict_index(chunker, lane.chunk, VERDICT_CHANGED), verdict);
+  code_store(code, own->verdicts, verdict_index(chunker, lane.chunk, VERDICT_CHANGED), difference);
   branch_end(code, &lane.exists);
   return outline_end(outline);
 }

@@ -31,8 +31,7 @@ static DecisionList loops_sharing(const Structure *structure, const Map *decisio
     const ArrayUse *use = decision ? use_of(decision->dependence, array) : NULL;
     if (!use || use->use > USE_DISJOINT || !are_chunked_alike(decision, loops.count ? loops.items[0] : decision))
       return (DecisionList){0};
-    const Step *nest = (*step)->parent == decision->dependence->loop ? NULL : (*step)->parent->parent;
-    if (nest && nest != decision->dependence->loop && find_product(decision->dependence, nest))
+    if (product_around(decision->dependence, *step))
       return (DecisionList){0};
     Stride stride = stride_of(structure, *step, decision->dependence->loop);
     row = row ? row : stride.step;
@@ -45,6 +44,30 @@ static DecisionList loops_sharing(const Structure *structure, const Map *decisio
   return loops;
 }
 
+/* The count of the loop whose index is the access's place in its row, if that is the same for every row. */
+static Val count_along_row(const Structure *structure, const Step *access, const Step *loop) {
+  Stride stride = stride_of(structure, access, loop);
+  const Term *term = stride.moving.items;
+  const Step *inner = stride.moving.count == 1 ? definition_of(structure, term->value) : NULL;
+  bool is_index = inner && inner->index == term->value && term->factor == 1 && stride.constant == 0;
+  return is_index && !varies_in(structure, inner->value, loop) ? inner->value : NULL;
+}
+
+/* Rows are sized for a loop's bound. Where only their starts are used, they are packed, to spare the cache. */
+static Val row_width(const Structure *structure, const Map *decisions, Val array) {
+  Val count = NULL;
+  LIST_EACH (step, structure->steps) {
+    if ((*step)->array != array)
+      continue;
+    const Step *loop = chunked_loop_around(decisions, *step)->dependence->loop;
+    Val own = count_along_row(structure, *step, loop);
+    if (!own || (count && own != count))
+      return int_constant(structure->code, stride_of(structure, *step, loop).step);
+    count = own;
+  }
+  return count;
+}
+
 Map interleave_arrays(const Structure *structure, const Map *decisions) {
   Arena *arena = structure->code->arena;
   Map interleaved = {0};
@@ -53,8 +76,10 @@ Map interleave_arrays(const Structure *structure, const Map *decisions) {
     if ((*step)->kind != STEP_INSTRUCTION || !LLVMIsAAllocaInst((*step)->value))
       continue;
     DecisionList loops = loops_sharing(structure, decisions, (*step)->value);
-    if (loops.count > 0 && set_add(arena, &interleaved, (*step)->value))
-      LIST_PUSH(arena, groups, loops);
+    if (loops.count == 0)
+      continue;
+    map_put(arena, &interleaved, (*step)->value, row_width(structure, decisions, (*step)->value));
+    LIST_PUSH(arena, groups, loops);
   }
   for (bool changed = true; changed;) {
     changed = false;

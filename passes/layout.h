@@ -5,7 +5,7 @@
 
 #include "passes/plan.h"
 
-/* Returns the set of such arrays. The loops that share one are given the same number of workers, so the same chunks. */
+/* Maps each such array to the width of its rows. The loops that share one get the same workers, so the same chunks. */
 Map interleave_arrays(const Structure *structure, const Map *decisions);
 
 #endif

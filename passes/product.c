@@ -107,9 +107,13 @@ const Product *find_product(const Dependence *dependence, const Step *loop) {
   return gains ? arena_copy(structure->code->arena, &product, 1, sizeof product) : NULL;
 }
 
-bool is_outer_update(const Dependence *dependence, const Step *access) {
+const Product *product_around(const Dependence *dependence, const Step *access) {
   const Step *loop = access->parent == dependence->loop ? NULL : access->parent->parent;
-  const Product *product = loop && loop != dependence->loop ? find_product(dependence, loop) : NULL;
+  return loop && loop != dependence->loop ? find_product(dependence, loop) : NULL;
+}
+
+bool is_outer_update(const Dependence *dependence, const Step *access) {
+  const Product *product = product_around(dependence, access);
   for (int i = 0; product && i < product->updates.count; i++)
     if (product->updates.items[i].target.access == access)
       return product->updates.items[i].kind == UPDATE_OUTER;

@@ -35,6 +35,8 @@ typedef struct {
 
 /* NULL unless `loop`, inside the loop that has the lanes, is the outer of such a nest and gains by it. */
 const Product *find_product(const Dependence *dependence, const Step *loop);
+/* The one whose inner loop has the access, or NULL. */
+const Product *product_around(const Dependence *dependence, const Step *access);
 /* Whether an accumulation is an UPDATE_OUTER. */
 bool is_outer_update(const Dependence *dependence, const Step *access);
 

@@ -309,6 +309,14 @@ static void reverse_nodes(Differentiation *state, const Region *region) {
     if (node->opcode == IR_ACCUMULATE && array_of(node) == state->weight)
       mark_finite(state->rewriter.builder.arena, state->is_finite, node->operands[2], &marked);
   }
+  /* A finite sum has finite terms. */
+  NodeList merges = region->owner ? region->owner->merges : (NodeList){0};
+  EACH_NODE (carried, merges) {
+    Node *next = carried->operands[1];
+    if (carried->result && state->is_finite[carried->result->id] && next->opcode == IR_ADD &&
+        (next->operands[0] == carried || next->operands[1] == carried))
+      mark_finite(state->rewriter.builder.arena, state->is_finite, next, &marked);
+  }
   EACH_NODE_BACKWARDS (node, region->nodes) {
     if (is_active(state, node) || state->activity.needs_clearing[node->id])
       reverse_node(state, node);
