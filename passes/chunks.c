@@ -170,14 +170,13 @@ static void run_chunk(const Chunker *chunker, Val worker, Val lane, Val steps, V
   copier->layout = NULL;
 }
 
-/* Returns whether the lane is still running. */
-static Val drop_unless(const Chunker *chunker, Val condition) {
+/* A dropped lane runs on, with harmless values, since a warm-up may yet reach the true state. */
+static void drop_unless(const Chunker *chunker, Val condition) {
   const Code *code = chunker->code;
   Val first = int_constant(code, 0);
   Val dropped =
       code_select(code, condition, code_load(code, int_type(code), chunker->dropped, first), int_constant(code, 1));
   code_store(code, chunker->dropped, first, dropped);
-  return code_compare(code, LLVMIntEQ, dropped, first);
 }
 
 /* What a guess decides must neither fault nor last long. */
@@ -196,7 +195,9 @@ static bool run_on_a_guess(Copier *copier, const Step *step) {
     return emit_product(chunker->outline, step);
   Val count = code_max(code, copied(copier, step->value), zero);
   Val fuel = code_load(code, int_type(code), chunker->fuel, zero);
-  count = code_select(code, drop_unless(chunker, code_compare(code, LLVMIntSLE, count, fuel)), count, zero);
+  Val has_fuel = code_compare(code, LLVMIntSLE, count, fuel);
+  drop_unless(chunker, has_fuel);
+  count = code_select(code, has_fuel, count, zero);
   code_store(code, chunker->fuel, zero, code_subtract(code, fuel, count));
   copy_loop(copier, step, count);
   return true;

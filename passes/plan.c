@@ -183,7 +183,10 @@ static double cost_of(Planner *planner, Decision *decision) {
                         scalar_body_cost(dependence, NULL) > HEAVY_BODY * (decision->is_chunked ? 4 : 1);
   bool outgrows_cache = !planner->options->is_gpu && (double)dependence->local_bytes * decision->lanes > CACHE_BYTES;
   int64_t count = 0;
-  decision->is_masked &= decision->is_chunked || !constant_int(loop->value, &count) || count % decision->lanes != 0;
+  bool is_constant = constant_int(loop->value, &count);
+  decision->is_masked &= decision->is_chunked || !is_constant || count % decision->lanes != 0;
+  /* Without masks, every chunk would be empty. */
+  decision->is_masked |= decision->is_chunked && is_constant && count < (int64_t)decision->lanes * decision->workers;
   return workers_cost(planner, decision) + lane_copies_cost(&dealing, decision->workers) +
          (decision->is_chunked ? chunked_cost : adjacent_cost)(&dealing, decision) *
              (outgrows_cache ? UNCACHED_FACTOR : 1);

@@ -185,7 +185,9 @@ static Val in_lane(const Widener *widener, Wide wide, int lane) {
 static void store(const Widener *widener, Wide address, Wide value, LLVMTypeRef cell) {
   const Code *code = widener->code;
   if (address.spread == SPREAD_UNIFORM && !address.is_private) {
-    code_store(code, address.array, address.value, in_lane(widener, value, 0));
+    if (value.spread != SPREAD_UNIFORM)
+      arena_fail(code->arena, ERROR_INTERNAL, "lanes store different values to one cell");
+    code_store(code, address.array, address.value, value.value);
     return;
   }
   Run run = run_of(widener, address, cell);

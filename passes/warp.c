@@ -16,8 +16,12 @@ static Val lane_number(const Code *code) {
   return LLVMBuildAnd(code->builder, special_register(code, "tid.x"), int_constant(code, WARP_LANES - 1), "");
 }
 
+static Val is_first_lane(const Code *code) {
+  return code_compare(code, LLVMIntEQ, lane_number(code), int_constant(code, 0));
+}
+
 BranchFrame first_lane_begin(const Code *code) {
-  return branch_begin(code, code_compare(code, LLVMIntEQ, lane_number(code), int_constant(code, 0)));
+  return branch_begin(code, is_first_lane(code));
 }
 
 /* Orders the warp's accesses to memory. */
@@ -119,10 +123,6 @@ static void write_if(const Code *code, const Write *write, Val condition) {
   branch_end(code, &active);
   if (write->is_shared)
     synchronise(code);
-}
-
-static Val is_first_lane(const Code *code) {
-  return code_compare(code, LLVMIntEQ, lane_number(code), int_constant(code, 0));
 }
 
 static void store(const Widener *widener, Wide address, Wide value, LLVMTypeRef cell) {

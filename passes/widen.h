@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct Widener Widener;
 
-/* Memory operations obey the widener's mask. Where all lanes store to one cell, the first lane's value is kept. */
+/* Memory operations obey the widener's mask. Where all lanes store to one cell, they store one value. */
 typedef struct {
   LLVMTypeRef (*wide_type)(const Widener *widener, LLVMTypeRef type);
   Val (*splat)(const Widener *widener, Val scalar);

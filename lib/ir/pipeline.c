@@ -22,6 +22,7 @@ static Function *sum_out_choices(Arena *arena, const Model *model, Function *fun
 void build_kernels(Arena *arena, const Model *model, KernelKind count, const Function *kernels[KERNEL_COUNT]) {
   Function *density = lower_model(arena, model);
   density = simplify(arena, density);
+  density = solve_counters(arena, density);
   density = bound_loops(arena, density);
   density = slide_windows(arena, density);
   density = forward_inputs(arena, simplify(arena, density));

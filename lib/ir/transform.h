@@ -21,6 +21,9 @@ enum { MAX_PROMOTED_CELLS = 64 };
 /* Turns small buffers that are indexed by constants into values. Those that a loop changes become carried. */
 Function *promote(Arena *arena, const Function *function);
 
+/* Turns the ints that loops step by fixed amounts into functions of the indices. */
+Function *solve_counters(Arena *arena, const Function *function);
+
 /* Checks before a loop that it is no longer than an array which every iteration steps through. */
 Function *bound_loops(Arena *arena, const Function *function);
 

@@ -4,6 +4,9 @@ Usage: compare.py COMMAND MODEL [OPTIONS OF THE COMPILED RUN]
 
 The reference cannot sum the paths of a long chain. Such a model holds its own twin: with `const by_hand` set to 1 it
 runs the forward algorithm in place of `enumerate`, and that is what the reference is given.
+
+A line `# density loops: t(a, b) u()` lists the model's own loops as the compiler must leave them, with what each carries.
+There may be one for each of `explain`'s sweeps.
 """
 
 import json
@@ -52,6 +55,18 @@ def differences(expected: Results, actual: Results) -> Iterator[str]:
                 break
 
 
+def wrong_loops(command: str, model: str, options: list[str]) -> Iterator[str]:
+    wanted = re.findall(r"^# (\w+) loops:(.*)", Path(model).read_text(encoding="utf-8"), re.MULTILINE)
+    if not wanted:
+        return
+    loops = json.loads(subprocess.check_output([command, "explain", model, "--json", *options]))["loops"]
+    for sweep, listed in wanted:
+        own = [loop for loop in loops if loop["sweep"] == sweep and loop["index"]]
+        found = "".join(f" {loop['index']}({loop['carried']})" for loop in own)
+        if found != listed:
+            yield f"{sweep} loops: expected{listed}, got{found}"
+
+
 def main() -> int:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
@@ -59,7 +74,7 @@ def main() -> int:
     has_twin = re.search(r"^const by_hand\b", Path(model).read_text(encoding="utf-8"), re.MULTILINE)
     expected = evaluate(command, model, ["--backend", "reference", *(["--set", "by_hand=1"] if has_twin else [])])
     actual = evaluate(command, model, ["--backend", "cpu", "--no-cache", *options])
-    failures = list(differences(expected, actual))
+    failures = [*differences(expected, actual), *wrong_loops(command, model, ["--backend", "cpu", *options])]
     for failure in failures:
         print(failure)
     return 1 if failures else 0
