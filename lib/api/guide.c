@@ -4,6 +4,7 @@
 #include "api/unconstrained.h"
 #include "api/values.h"
 #include "data/number.h"
+#include "infer/arithmetic.h"
 #include "reference/reference.h"
 
 #include <math.h>
@@ -36,8 +37,7 @@ static bool add_score_term(Guide *guide, const double *parameters, double value,
     return true;
   if (!kernel_evaluate(&guide->score_term, parameters, guide->discrete, &(double){0}, guide->score_gradient, error))
     return false;
-  for (int64_t i = 0; i < guide->size; i++)
-    gradient[i] += surprise * guide->score_gradient[i];
+  arithmetic_version(0)->combine(guide->size, gradient, 1, gradient, surprise, guide->score_gradient, gradient);
   return true;
 }
 

@@ -163,6 +163,19 @@ static Expr *draw_part(Nest *nest, int axis, Expr *source, Block *block) {
   return attempts.kept;
 }
 
+/* The loop over the cells then has no derivative, so a reverse sweep reads its noise and does not make it again. */
+static Expr *draw_normals(const Nest *nest, Expr *source, Block *block) {
+  TreeBuilder *tree = nest->tree;
+  Expr *const *arguments = nest->variates->arguments;
+  Variates standard = *nest->variates;
+  standard.arguments[0] = tree_real(tree, 0);
+  standard.arguments[1] = tree_real(tree, 1);
+  Nest inner = *nest;
+  inner.variates = &standard;
+  Expr *noise = draw_part(&inner, 0, source, block);
+  return tree_binary(tree, OP_ADD, arguments[0], tree_binary(tree, OP_MULTIPLY, arguments[1], noise));
+}
+
 Expr *draw_variates(Derivation *derivation, const Variates *variates, Expr *source, Block *block) {
   const DistributionInfo *info = distribution_info(variates->distribution);
   Nest nest = {.derivation = derivation,
@@ -172,5 +185,8 @@ Expr *draw_variates(Derivation *derivation, const Variates *variates, Expr *sour
                .batch_rank = variates->type.shape.rank - info->operands[0].event_rank,
                .lower = binding_bound(variates->lower, SAMPLERS[variates->distribution].least, -1),
                .upper = binding_bound(variates->upper, SAMPLERS[variates->distribution].most, 1)};
-  return tree_let(nest.tree, block, "drawn", draw_part(&nest, 0, source, block));
+  bool is_plain_normal = variates->distribution == DIST_NORMAL && !variates->sampler && !variates->is_ordered &&
+                         !nest.lower && !nest.upper;
+  return tree_let(nest.tree, block, "drawn",
+                  is_plain_normal ? draw_normals(&nest, source, block) : draw_part(&nest, 0, source, block));
 }

@@ -1,8 +1,9 @@
 /* Every pass that an engine makes over a vector. Each does all that a step needs from the memory that it touches.
  * They are compiled once for each instruction set, and the versions differ only in the order of their sums.
  *
- * Momenta are whitened: they are standard normal, and `scale` is the root of the inverse metric. Vectors do not overlap
- * unless it says so. */
+ * Momenta are whitened: they are standard normal, and `scale` is the root of the inverse metric. Those that are kept
+ * for the U-turn tests are floats, which halves the memory that the tests move. A test is the same function of a
+ * trajectory whichever way that grew, so its rounding adds no bias. Vectors do not overlap unless it says so. */
 #ifndef HUNCH_INFER_ARITHMETIC_H
 #define HUNCH_INFER_ARITHMETIC_H
 
@@ -17,7 +18,7 @@ typedef struct {
 
 /* The momenta of a stretch of trajectory. They may be one vector. */
 typedef struct {
-  const double *first, *last, *sum;
+  const float *first, *last, *sum;
 } Stretch;
 
 typedef struct {
@@ -31,7 +32,7 @@ typedef struct {
                const double *position, double *next);
 
   /* Standard normals of single precision. Returns half the sum of their squares. */
-  double (*normals)(int64_t size, NoiseSource source, double *result);
+  double (*normals)(int64_t size, NoiseSource source, float *result);
   /* offset = exp(log_scale) times those normals, and draw = location + offset. Returns the draw's log density. */
   double (*perturb)(int64_t size, NoiseSource source, const double *location, const double *log_scale, double *offset,
                     double *draw);
@@ -40,16 +41,16 @@ typedef struct {
 
   /* The leapfrog integrator, which keeps the momentum `half` a step ahead. `launch` gives the first position. */
   void (*launch)(int64_t size, double step, const double *scale, const double *position, const double *gradient,
-                 const double *momentum, double *half, double *next);
+                 const float *momentum, double *half, double *next);
   /* Completes the step to `position`, and begins the one to `next`. Returns the kinetic energy at `position`. */
   double (*leap)(int64_t size, double step, const double *scale, const double *position, const double *gradient,
-                 double *momentum, double *half, double *next);
+                 float *momentum, double *half, double *next);
   /* The same in place, where the momentum is not wanted. */
   double (*stride)(int64_t size, double step, const double *scale, double *position, const double *gradient,
                    double *half);
   /* Adds up two stretches, the second of which continues the first. Returns false at a U-turn in the whole, or in
    * either one extended by the other's nearest point. */
-  bool (*join)(int64_t size, Stretch earlier, Stretch later, double *sum);
+  bool (*join)(int64_t size, Stretch earlier, Stretch later, float *sum);
   /* Welford's update, with the `count`th value. */
   void (*accumulate)(int64_t size, double count, const double *value, double *mean, double *squares);
 } Arithmetic;

@@ -18,7 +18,10 @@ enum {
 };
 
 typedef struct {
-  double *cells;
+  union {
+    double *cells;
+    float *momenta;
+  };
   int owners;
 } SharedVector;
 

@@ -17,7 +17,7 @@ static bool propose(Hamiltonian *system, NoiseSource source, int64_t leapfrogs, 
   double *position = end->position->cells;
   double *gradient = end->gradient->cells;
   double *half = shared_take(system)->cells;
-  double *momentum = shared_take(system)->cells;
+  float *momentum = shared_take(system)->momenta;
   double *beyond = shared_take(system)->cells;
   start->energy = arithmetic->normals(system->size, source, momentum) - start->log_density;
   arithmetic->launch(system->size, step, system->scale, start->position->cells, start->gradient->cells, momentum, half,

@@ -85,7 +85,7 @@ static void fill_block(NoiseSource source, int64_t block, float *restrict normal
     normal_pair(radii[i], angles[i], &normals[i], &normals[BLOCK / 2 + i]);
 }
 
-static double normals(int64_t size, NoiseSource source, double *result) {
+static double normals(int64_t size, NoiseSource source, float *result) {
   float block[BLOCK];
   double sum = 0;
   for (int64_t start = 0; start < size; start += BLOCK) {
@@ -94,7 +94,7 @@ static double normals(int64_t size, NoiseSource source, double *result) {
 #pragma omp simd reduction(+ : sum)
     for (int64_t i = 0; i < count; i++) {
       double normal = block[i];
-      result[start + i] = normal;
+      result[start + i] = block[i];
       sum += normal * normal;
     }
   }
@@ -151,7 +151,7 @@ static void pull_back(int64_t size, const double *gradient, double *offset) {
 /* ---- Hamiltonian dynamics ---- */
 
 static void launch(int64_t size, double step, const double *scale, const double *position, const double *gradient,
-                   const double *momentum, double *half, double *next) {
+                   const float *momentum, double *half, double *next) {
 #pragma omp simd
   for (int64_t i = 0; i < size; i++) {
     double reach = step * scale[i];
@@ -162,14 +162,14 @@ static void launch(int64_t size, double step, const double *scale, const double 
 }
 
 static double leap(int64_t size, double step, const double *scale, const double *position, const double *gradient,
-                   double *momentum, double *half, double *next) {
+                   float *momentum, double *half, double *next) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int64_t i = 0; i < size; i++) {
     double reach = step * scale[i];
     double kick = 0.5 * reach * gradient[i];
     double here = half[i] + kick;
-    momentum[i] = here;
+    momentum[i] = (float)here;
     half[i] = here + kick;
     next[i] = position[i] + reach * (here + kick);
     sum += here * here;
@@ -193,13 +193,13 @@ static double stride(int64_t size, double step, const double *scale, double *pos
 }
 
 /* Half of all joins are of two single points, where the three tests are one. */
-static bool join_points(int64_t size, const double *earlier, const double *later, double *sum) {
-  double at_first = 0;
-  double at_last = 0;
+static bool join_points(int64_t size, const float *earlier, const float *later, float *sum) {
+  float at_first = 0;
+  float at_last = 0;
 #pragma omp simd reduction(+ : at_first, at_last)
   for (int64_t i = 0; i < size; i++) {
-    double first = earlier[i];
-    double last = later[i];
+    float first = earlier[i];
+    float last = later[i];
     sum[i] = first + last;
     at_first += first * (first + last);
     at_last += last * (first + last);
@@ -207,20 +207,20 @@ static bool join_points(int64_t size, const double *earlier, const double *later
   return at_first > 0 && at_last > 0;
 }
 
-static bool join(int64_t size, Stretch earlier, Stretch later, double *sum) {
+static bool join(int64_t size, Stretch earlier, Stretch later, float *sum) {
   if (earlier.first == earlier.last && later.first == later.last)
     return join_points(size, earlier.sum, later.sum, sum);
-  double whole_first = 0;
-  double whole_last = 0;
-  double head_first = 0;
-  double head_last = 0;
-  double tail_first = 0;
-  double tail_last = 0;
+  float whole_first = 0;
+  float whole_last = 0;
+  float head_first = 0;
+  float head_last = 0;
+  float tail_first = 0;
+  float tail_last = 0;
 #pragma omp simd reduction(+ : whole_first, whole_last, head_first, head_last, tail_first, tail_last)
   for (int64_t i = 0; i < size; i++) {
-    double whole = earlier.sum[i] + later.sum[i];
-    double head = earlier.sum[i] + later.first[i];
-    double tail = earlier.last[i] + later.sum[i];
+    float whole = earlier.sum[i] + later.sum[i];
+    float head = earlier.sum[i] + later.first[i];
+    float tail = earlier.last[i] + later.sum[i];
     whole_first += whole * earlier.first[i];
     whole_last += whole * later.last[i];
     head_first += head * earlier.first[i];

@@ -45,7 +45,7 @@ static bool grow_leaf(Trajectory *trajectory, Front *front, Tree *tree) {
   SharedVector *momentum = shared_take(system);
   front->next = shared_take(system);
   point.energy = system->arithmetic->leap(system->size, front->step, system->scale, point.position->cells,
-                                          point.gradient->cells, momentum->cells, front->half, front->next->cells) -
+                                          point.gradient->cells, momentum->momenta, front->half, front->next->cells) -
                  point.log_density;
   double log_weight = trajectory->initial_energy - point.energy;
   trajectory->transition->leapfrogs++;
@@ -59,14 +59,14 @@ static bool grow_leaf(Trajectory *trajectory, Front *front, Tree *tree) {
 }
 
 static Stretch stretch_of(const Tree *tree) {
-  return (Stretch){tree->first->cells, tree->last->cells, tree->sum->cells};
+  return (Stretch){tree->first->momenta, tree->last->momenta, tree->sum->momenta};
 }
 
 /* Extends `tree` by `later`. Returns false at a U-turn. */
 static bool merge(Trajectory *trajectory, Tree *tree, const Tree *later, bool favours_later) {
   Hamiltonian *system = trajectory->system;
   SharedVector *sum = shared_take(system);
-  bool goes_on = system->arithmetic->join(system->size, stretch_of(tree), stretch_of(later), sum->cells);
+  bool goes_on = system->arithmetic->join(system->size, stretch_of(tree), stretch_of(later), sum->momenta);
   double log_weight = log_add(tree->log_weight, later->log_weight);
   double chance = exp(later->log_weight - (favours_later ? tree->log_weight : log_weight));
   bool takes_later = noise_uniform(&trajectory->noise) < chance;
@@ -91,7 +91,7 @@ static void launch(Hamiltonian *system, const SharedVector *momentum, Front *fro
   front->next = shared_take(system);
   front->half = shared_take(system)->cells;
   system->arithmetic->launch(system->size, front->step, system->scale, system->current.position->cells,
-                             system->current.gradient->cells, momentum->cells, front->half, front->next->cells);
+                             system->current.gradient->cells, momentum->momenta, front->half, front->next->cells);
 }
 
 bool nuts_transition(Hamiltonian *system, NoiseSource source, int max_depth, Transition *transition, Error *error) {
@@ -99,7 +99,7 @@ bool nuts_transition(Hamiltonian *system, NoiseSource source, int max_depth, Tra
   PhasePoint *start = &system->current;
   SharedVector *momentum = shared_take(system);
   source.site = SITE_MOMENTUM;
-  start->energy = system->arithmetic->normals(system->size, source, momentum->cells) - start->log_density;
+  start->energy = system->arithmetic->normals(system->size, source, momentum->momenta) - start->log_density;
   source.site = SITE_TRAJECTORY;
   Trajectory trajectory = {system, transition, {source, 0}, .initial_energy = start->energy, .error = error};
   /* The start outlives its place in the tree, since either front may be launched late. */

@@ -69,28 +69,31 @@ static long count_in_run(Engine *engine, hunch_method method, double length) {
   return allocations - before;
 }
 
+static void expect_none_in_steps(Engine *engine, hunch_method method) {
+  /* The first also compiles, and makes the thread that glibc then reuses. */
+  count_in_run(engine, method, 2);
+  assert_int_equal(count_in_run(engine, method, 2), count_in_run(engine, method, 200));
+}
+
+#define MIXED_MODEL                                                                                                    \
+  "latent real<lower=0> x[20]\nlatent int<lower=0> k\nparam real<lower=1> w\nx ~ gamma(2 + k, w)\nk ~ poisson(3)\n"
+
 static void steps_and_draws_allocate_nothing(void **state) {
   (void)state;
   hunch_options_set_backend(fixture.options, HUNCH_BACKEND_CPU);
   hunch_options_set_threads(fixture.options, 1);
-  expect_ok(fixture_open("latent real<lower=0> x[20]\nlatent int<lower=0> k\nparam real<lower=1> w\n"
-                         "x ~ gamma(2 + k, w)\nk ~ poisson(3)",
-                         "{}"));
+  expect_ok(fixture_open(MIXED_MODEL, "{}"));
   set(HUNCH_CONTROL_CHAINS, 1);
-  static const struct {
-    Engine *engine;
-    hunch_method method;
-  } runs[] = {{hunch_optimize, HUNCH_METHOD_LBFGS},
-              {hunch_optimize, HUNCH_METHOD_ADAM},
-              {hunch_svi, HUNCH_METHOD_ADAM},
-              {hunch_sample, HUNCH_METHOD_NUTS},
-              {hunch_sample, HUNCH_METHOD_HMC}};
-  for (int i = 0; i < COUNT_OF(runs); i++) {
-    /* The first also makes the thread that glibc then reuses. */
-    count_in_run(runs[i].engine, runs[i].method, 2);
-    assert_int_equal(count_in_run(runs[i].engine, runs[i].method, 2),
-                     count_in_run(runs[i].engine, runs[i].method, 200));
-  }
+  expect_none_in_steps(hunch_optimize, HUNCH_METHOD_LBFGS);
+  expect_none_in_steps(hunch_optimize, HUNCH_METHOD_ADAM);
+  expect_none_in_steps(hunch_svi, HUNCH_METHOD_ADAM);
+  expect_none_in_steps(hunch_sample, HUNCH_METHOD_NUTS);
+  expect_none_in_steps(hunch_sample, HUNCH_METHOD_HMC);
+  expect_ok(fixture_open(
+      MIXED_MODEL
+      "guide {\n  param real loc[20]\n  param real logit\n  x ~ lognormal(loc, 0.5)\n  k ~ bernoulli_logit(logit)\n}",
+      "{}"));
+  expect_none_in_steps(hunch_svi, HUNCH_METHOD_ADAM);
 }
 
 int main(void) {

@@ -12,17 +12,20 @@ enum { SIZE = 303, VECTORS = 8, MANY = 1 << 20 };
 static const Arithmetic *version;
 /* One cell longer, so that a pass that overruns shows. */
 static double v[VECTORS][SIZE + 1], before[VECTORS][SIZE + 1];
+static float p[VECTORS][SIZE + 1]; /* momenta */
 
 static void fill(uint32_t step) {
   Noise noise = {{.seed = 1, .step = step}, 0};
   for (int i = 0; i < VECTORS; i++)
-    for (int cell = 0; cell <= SIZE; cell++)
+    for (int cell = 0; cell <= SIZE; cell++) {
       before[i][cell] = v[i][cell] = 2 * noise_uniform(&noise) - 1;
+      p[i][cell] = (float)v[i][cell];
+    }
 }
 
 static void expect_no_overrun(void) {
   for (int i = 0; i < VECTORS; i++)
-    assert_true(v[i][SIZE] == before[i][SIZE]);
+    assert_true(v[i][SIZE] == before[i][SIZE] && p[i][SIZE] == (float)before[i][SIZE]);
 }
 
 static void products_and_combinations(void **state) {
@@ -67,16 +70,16 @@ static void the_leapfrog_passes_make_whole_steps(void **state) {
   enum { SCALE, POSITION, GRADIENT, MOMENTUM, NEW_GRADIENT, HALF, NEXT, BEYOND };
   EACH_VERSION(version) {
     fill(0);
-    version->launch(SIZE, 0.2, v[SCALE], v[POSITION], v[GRADIENT], v[MOMENTUM], v[HALF], v[NEXT]);
+    version->launch(SIZE, 0.2, v[SCALE], v[POSITION], v[GRADIENT], p[MOMENTUM], v[HALF], v[NEXT]);
     double half[SIZE];
     memcpy(half, v[HALF], sizeof half);
-    double kinetic = version->leap(SIZE, 0.2, v[SCALE], v[NEXT], v[NEW_GRADIENT], v[MOMENTUM], v[HALF], v[BEYOND]);
+    double kinetic = version->leap(SIZE, 0.2, v[SCALE], v[NEXT], v[NEW_GRADIENT], p[MOMENTUM], v[HALF], v[BEYOND]);
     double expected = 0;
     for (int i = 0; i < SIZE; i++) {
-      double momentum = before[MOMENTUM][i] + 0.1 * v[SCALE][i] * v[GRADIENT][i];
+      double momentum = (float)before[MOMENTUM][i] + 0.1 * v[SCALE][i] * v[GRADIENT][i];
       expect_near(v[NEXT][i], v[POSITION][i] + 0.2 * v[SCALE][i] * momentum, 1e-14);
       momentum += 0.1 * v[SCALE][i] * v[NEW_GRADIENT][i];
-      expect_near(v[MOMENTUM][i], momentum, 1e-14);
+      expect_near(p[MOMENTUM][i], momentum, 0x1p-24);
       expect_near(v[BEYOND][i], v[NEXT][i] + 0.2 * v[SCALE][i] * (momentum + 0.1 * v[SCALE][i] * v[NEW_GRADIENT][i]),
                   1e-14);
       expected += momentum * momentum / 2;
@@ -89,42 +92,59 @@ static void the_leapfrog_passes_make_whole_steps(void **state) {
   }
 }
 
-static bool goes_on(const double *first, const double *last, const double *part, const double *other_part) {
-  return version->dot(SIZE, first, part) + version->dot(SIZE, first, other_part) > 0 &&
-         version->dot(SIZE, last, part) + version->dot(SIZE, last, other_part) > 0;
+static bool goes_on(const float *first, const float *last, const float *part, const float *other_part) {
+  double at_first = 0;
+  double at_last = 0;
+  for (int i = 0; i < SIZE; i++) {
+    at_first += first[i] * ((double)part[i] + other_part[i]);
+    at_last += last[i] * ((double)part[i] + other_part[i]);
+  }
+  return at_first > 0 && at_last > 0;
 }
 
-static void joining_makes_all_three_tests(void **state) {
+static void joining_makes_all_three_tests_either_way_round(void **state) {
   (void)state;
   EACH_VERSION(version) {
     int passed = 0;
     for (uint32_t trial = 0; trial < 200; trial++) {
       fill(trial);
       bool expected =
-          goes_on(v[0], v[4], v[2], v[5]) && goes_on(v[0], v[3], v[2], v[3]) && goes_on(v[1], v[4], v[1], v[5]);
-      assert_int_equal(version->join(SIZE, (Stretch){v[0], v[1], v[2]}, (Stretch){v[3], v[4], v[5]}, v[6]), expected);
-      assert_true(v[6][SIZE - 1] == v[2][SIZE - 1] + v[5][SIZE - 1]);
+          goes_on(p[0], p[4], p[2], p[5]) && goes_on(p[0], p[3], p[2], p[3]) && goes_on(p[1], p[4], p[1], p[5]);
+      assert_int_equal(version->join(SIZE, (Stretch){p[0], p[1], p[2]}, (Stretch){p[3], p[4], p[5]}, p[6]), expected);
+      assert_int_equal(version->join(SIZE, (Stretch){p[4], p[3], p[5]}, (Stretch){p[1], p[0], p[2]}, p[7]), expected);
+      assert_true(p[6][SIZE - 1] == p[2][SIZE - 1] + p[5][SIZE - 1]);
+      assert_memory_equal(p[6], p[7], SIZE * sizeof(float));
       passed += expected;
     }
     assert_in_range(passed, 1, 199);
-    Stretch point = {v[0], v[0], v[0]};
-    assert_true(version->join(SIZE, point, point, v[6]));
-    version->combine(SIZE, v[1], -2, v[0], 0, v[0], v[0]);
-    assert_false(version->join(SIZE, point, (Stretch){v[1], v[1], v[1]}, v[6]));
+    Stretch point = {p[0], p[0], p[0]};
+    assert_true(version->join(SIZE, point, point, p[6]));
+    for (int i = 0; i < SIZE; i++)
+      p[1][i] = -2 * p[0][i];
+    assert_false(version->join(SIZE, point, (Stretch){p[1], p[1], p[1]}, p[6]));
     expect_no_overrun();
   }
+}
+
+/* Returns half the sum of their squares. */
+static double wide_normals(const Arithmetic *arithmetic, int size, NoiseSource source, double *result) {
+  static float narrow[MANY];
+  double half_squares = arithmetic->normals(size, source, narrow);
+  for (int i = 0; i < size; i++)
+    result[i] = narrow[i];
+  return half_squares;
 }
 
 static void normals_are_box_and_mullers_in_every_version(void **state) {
   (void)state;
   NoiseSource source = {.seed = UINT64_MAX - 5, .chain = 2, .step = 3, .site = 4};
-  arithmetic_version(0)->normals(SIZE, source, before[0]);
+  wide_normals(arithmetic_version(0), SIZE, source, before[0]);
   for (uint32_t i = 0; i < 64; i++) {
     double uniform = ((noise_bits(source, i / 2).v[2 * (i % 2)] >> 1) + 0.5) * 0x1p-31;
     expect_near(pow(before[0][i], 2) + pow(before[0][64 + i], 2), -2 * log(uniform), 1e-6);
   }
   EACH_VERSION(version) {
-    double half_squares = version->normals(SIZE, source, v[0]);
+    double half_squares = wide_normals(version, SIZE, source, v[0]);
     assert_memory_equal(v[0], before[0], SIZE * sizeof(double));
     expect_near(half_squares, version->dot(SIZE, v[0], v[0]) / 2, 1e-13);
   }
@@ -134,7 +154,7 @@ static void normals_have_the_right_distribution(void **state) {
   (void)state;
   const Arithmetic *best = arithmetic_version(0);
   double *draws = calloc(MANY, sizeof *draws);
-  best->normals(MANY, (NoiseSource){.seed = 7}, draws);
+  wide_normals(best, MANY, (NoiseSource){.seed = 7}, draws);
   for (int quarters = -16; quarters <= 16; quarters++) {
     double expected = erfc(-quarters / 4.0 * M_SQRT1_2) / 2;
     int below = 0;
@@ -159,7 +179,7 @@ static void perturbing_scales_those_normals(void **state) {
     fill(0);
     for (int i = 0; i < SIZE; i++)
       v[1][i] *= i % 2 ? 1 : 100;
-    version->normals(SIZE, (NoiseSource){0}, v[4]);
+    wide_normals(version, SIZE, (NoiseSource){0}, v[4]);
     double log_density = version->perturb(SIZE, (NoiseSource){0}, v[0], v[1], v[2], v[3]);
     double expected = 0;
     for (int i = 0; i < SIZE; i++) {
@@ -177,7 +197,7 @@ int main(void) {
       cmocka_unit_test(products_and_combinations),
       cmocka_unit_test(adam_passes_over_cells_that_are_not_finite),
       cmocka_unit_test(the_leapfrog_passes_make_whole_steps),
-      cmocka_unit_test(joining_makes_all_three_tests),
+      cmocka_unit_test(joining_makes_all_three_tests_either_way_round),
       cmocka_unit_test(normals_are_box_and_mullers_in_every_version),
       cmocka_unit_test(normals_have_the_right_distribution),
       cmocka_unit_test(perturbing_scales_those_normals),
