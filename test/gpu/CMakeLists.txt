@@ -16,7 +16,7 @@ foreach(name evaluation unconstrained)
 endforeach()
 
 # These need the emulator's hooks or its settings.
-foreach(name traffic failures choice)
+foreach(name traffic failures choice inference)
   hunch_test(gpu_${name} SOURCES ${name}.c USES gpu_models cuda-emulator)
 endforeach()
 hunch_test(gpu_command SOURCES command.c USES cli_runner cuda-emulator)
