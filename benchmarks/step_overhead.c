@@ -1,18 +1,18 @@
 /* What a step of each engine costs, over the gradient that it takes: step_overhead [MODEL [DATA]]
  *
- * Everything runs through hunch.h on one thread. Times are the process's CPU time, and figures are the medians of
- * rounds that take turns. A step's is the difference between a long run and a short one, which leaves out the start. */
-#include <hunch.h>
+ * For SVI that is the ELBO's, with the guide's draw. Everything runs on one thread. Times are the process's CPU time,
+ * and figures are the medians of rounds that take turns. A step's is the difference between a long run and a short one,
+ * which leaves out the start. */
+#include "elbo.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
-
-enum { ROUNDS = 7, DEPTH = 5, LEAPFROGS = (1 << DEPTH) - 1 };
-static const double RUN_SECONDS = 0.02;
+enum { ROUNDS = 15, DEPTH = 5, LEAPFROGS = (1 << DEPTH) - 1 };
+static const double RUN_SECONDS = 0.01;
 /* So small that the point stays where the bare gradient is timed, and no trajectory turns. */
 static const double TINY = 1e-9;
 
@@ -22,19 +22,22 @@ static const char CHAIN[] = "const N = 1\nlatent real z[N]\nvar last = 0.0\nfor 
                             "  last = z[t]\n}\n";
 static const int64_t CHAIN_LENGTHS[] = {3000, 30000};
 
+typedef enum { GRADIENT_OF_DENSITY, GRADIENT_OF_ELBO } Gradient;
+
 typedef struct {
   const char *name;
   hunch_status (*run)(const hunch_binding *, const hunch_inference *, hunch_fit **, hunch_error *);
   hunch_method method;
   hunch_control length; /* counts units of `steps` steps */
   int steps;
-} Engine;
+  Gradient gradient;
+} Stepper;
 
-static const Engine engines[] = {
-    {"adam", hunch_optimize, HUNCH_METHOD_ADAM, HUNCH_CONTROL_STEPS, 1},
-    {"hmc", hunch_sample, HUNCH_METHOD_HMC, HUNCH_CONTROL_WARMUP, LEAPFROGS},
-    {"nuts", hunch_sample, HUNCH_METHOD_NUTS, HUNCH_CONTROL_WARMUP, LEAPFROGS},
-    {"svi", hunch_svi, HUNCH_METHOD_ADAM, HUNCH_CONTROL_STEPS, 1},
+static const Stepper engines[] = {
+    {"adam", hunch_optimize, HUNCH_METHOD_ADAM, HUNCH_CONTROL_STEPS, 1, GRADIENT_OF_DENSITY},
+    {"hmc", hunch_sample, HUNCH_METHOD_HMC, HUNCH_CONTROL_WARMUP, LEAPFROGS, GRADIENT_OF_DENSITY},
+    {"nuts", hunch_sample, HUNCH_METHOD_NUTS, HUNCH_CONTROL_WARMUP, LEAPFROGS, GRADIENT_OF_DENSITY},
+    {"svi", hunch_svi, HUNCH_METHOD_ADAM, HUNCH_CONTROL_STEPS, 1, GRADIENT_OF_ELBO},
 };
 
 static hunch_error *error;
@@ -46,6 +49,10 @@ static void check(hunch_status status) {
   exit(1);
 }
 
+static void check_inside(bool succeeded, const Error *failure) {
+  check(report(succeeded, failure, error));
+}
+
 static double seconds_now(void) {
   struct timespec now;
   clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
@@ -53,7 +60,7 @@ static double seconds_now(void) {
 }
 
 /* NaN where the engine does not apply to the model, or ends early. */
-static double time_run(const Engine *engine, const hunch_binding *binding, double length) {
+static double time_run(const Stepper *engine, const hunch_binding *binding, double length) {
   static const struct {
     hunch_control control;
     double value;
@@ -87,16 +94,19 @@ typedef struct {
   hunch_context *context;
   double *point, *unconstrained, *gradient;
   int64_t *discrete;
+  Elbo elbo;
 } Bare;
 
-static double time_gradient(const Bare *bare, bool is_unconstrained, double calls) {
+static double time_gradient(Bare *bare, Gradient gradient, double calls) {
   double log_density = 0;
+  Error failure;
   double start = seconds_now();
   for (int64_t call = 0; call < (int64_t)calls; call++)
-    check(is_unconstrained
-              ? hunch_evaluate_unconstrained(bare->context, bare->unconstrained, bare->discrete, true, &log_density,
-                                             bare->gradient, error)
-              : hunch_evaluate(bare->context, bare->point, bare->discrete, &log_density, bare->gradient, error));
+    if (gradient == GRADIENT_OF_ELBO)
+      check_inside(elbo_estimate(&bare->elbo, &failure), &failure);
+    else
+      check(hunch_evaluate_unconstrained(bare->context, bare->unconstrained, bare->discrete, true, &log_density,
+                                         bare->gradient, error));
   return (seconds_now() - start) / calls;
 }
 
@@ -109,28 +119,24 @@ static double median(double *rounds) {
   return rounds[ROUNDS / 2];
 }
 
-static void measure(const char *name, const hunch_binding *binding, const Bare *bare, double size) {
+static void measure(const char *name, const Stepper *engine, const hunch_binding *binding, Bare *bare) {
   /* The first evaluations of a context are slow while speculation learns, so even a short run outlasts them. */
-  time_gradient(bare, true, LEAPFROGS);
-  double calls = LEAPFROGS * ceil(RUN_SECONDS / time_gradient(bare, true, 3) / LEAPFROGS);
-  double constrained[ROUNDS];
+  time_gradient(bare, engine->gradient, LEAPFROGS);
+  double calls = LEAPFROGS * ceil(RUN_SECONDS / time_gradient(bare, engine->gradient, 3) / LEAPFROGS);
   double gradients[ROUNDS];
-  double ratios[COUNT_OF(engines)][ROUNDS];
+  double ratios[ROUNDS];
+  double over_density[ROUNDS];
   for (int round = 0; round < ROUNDS; round++) {
-    constrained[round] = time_gradient(bare, false, calls);
-    gradients[round] = time_gradient(bare, true, calls);
-    for (int i = 0; i < COUNT_OF(engines); i++) {
-      double brief = time_run(&engines[i], binding, calls / engines[i].steps);
-      double gradient = time_gradient(bare, true, calls);
-      double lengthy = time_run(&engines[i], binding, 4 * calls / engines[i].steps);
-      ratios[i][round] = (lengthy - brief) / (3 * calls) / gradient;
-    }
+    double brief = time_run(engine, binding, calls / engine->steps);
+    gradients[round] = time_gradient(bare, engine->gradient, calls);
+    double step = (time_run(engine, binding, 4 * calls / engine->steps) - brief) / (3 * calls);
+    bool is_density = engine->gradient == GRADIENT_OF_DENSITY;
+    ratios[round] = step / gradients[round];
+    over_density[round] = is_density ? ratios[round] : step / time_gradient(bare, GRADIENT_OF_DENSITY, calls);
   }
-  printf("%-18s %8.0f %11.1f %11.1f %8.1f", name, size, 1e6 * median(constrained), 1e6 * median(gradients),
-         1e9 * median(gradients) / size);
-  for (int i = 0; i < COUNT_OF(engines); i++)
-    printf(" %6.2f", median(ratios[i]));
-  printf("\n");
+  int64_t size = engine->gradient == GRADIENT_OF_ELBO ? bare->elbo.objective.size : binding->model->unconstrained_size;
+  printf("%-18s %6s %10lld %12.1f %12.1f %12.2f %12.2f\n", name, engine->name, (long long)size, 1e6 * median(gradients),
+         1e9 * median(gradients) / (double)size, median(ratios), median(over_density));
 }
 
 static void run(const char *name, const hunch_program *program, const hunch_arrays *data, hunch_options *options) {
@@ -147,7 +153,11 @@ static void run(const char *name, const hunch_program *program, const hunch_arra
   check(hunch_context_create(binding, &bare.context, error));
   check(hunch_point_default(binding, 0, bare.point, bare.discrete, error));
   check(hunch_unconstrain(bare.context, bare.point, bare.discrete, bare.unconstrained, error));
-  measure(name, binding, &bare, (double)hunch_model_unconstrained_size(model));
+  Error failure;
+  check_inside(elbo_open(&bare.elbo, binding, NULL, 0, &failure), &failure);
+  for (int i = 0; i < COUNT_OF(engines); i++)
+    measure(name, &engines[i], binding, &bare);
+  elbo_close(&bare.elbo);
   free(bare.point);
   free(bare.unconstrained);
   free(bare.gradient);
@@ -162,11 +172,9 @@ int main(int count, char **words) {
   hunch_options *options = hunch_options_create();
   hunch_arrays *data = hunch_arrays_create();
   hunch_program *program = NULL;
-  printf("%-18s %8s %23s %8s %27s\n", "", "", "gradient, microseconds", "ns a", "step / unconstrained");
-  printf("%-18s %8s %11s %11s %8s", "model", "cells", "constrained", "unconstr.", "cell");
-  for (int i = 0; i < COUNT_OF(engines); i++)
-    printf(" %6s", engines[i].name);
-  printf("\n");
+  printf("%-18s %6s %10s %25s %25s\n", "", "", "", "its gradient", "a step, over");
+  printf("%-18s %6s %10s %12s %12s %12s %12s\n", "model", "engine", "parameters", "microseconds", "ns each", "that",
+         "the model's");
   if (count > 1) {
     check(hunch_program_load(words[1], &program, error));
     if (count > 2)

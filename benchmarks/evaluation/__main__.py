@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from . import consistency, peers, report, scaling, schedules, targets
+from . import consistency, peers, report, scaling, schedules, targets, training
 from .command import Hunch
 from .options import PARTS, parse
 from .process import Failure
@@ -16,6 +16,7 @@ MEASURES = {
     "targets": targets.measure,
     "peers": peers.measure,
     "consistency": consistency.measure,
+    "training": training.measure,
     "schedules": schedules.measure,
     "scaling": scaling.measure,
 }

@@ -42,9 +42,11 @@ class Hunch:
         self._seconds = 0.3 if options.quick else 2.0
         self._idle_bytes: dict[bool, int] = {}
 
-    def run(self, *arguments: object) -> Finished:
+    def run(self, *arguments: object, program: str | None = None) -> Finished:
+        """`program` names one of benchmarks/, from the same build as the command."""
+        path = self.options.hunch.parent / "benchmarks" / program if program else self.options.hunch
         variables = {"HUNCH_CACHE_DIR": str(self.scratch / "kernels")}
-        return process.run([self.options.hunch, *arguments], self.options.time_limit, variables)
+        return process.run([path, *arguments], self.options.time_limit, variables)
 
     def json(self, *arguments: object) -> Any:
         return json.loads(self.run(*arguments, "--json").output)

@@ -1,9 +1,7 @@
 """The paper's first question: how far each schedule's objective and gradient are from the sequential ones."""
 
-import csv
 import math
 import sys
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +11,10 @@ from .arithmetic import relative_error
 from .command import Hunch, Setting
 from .options import Options
 from .report import MISSING, Part, Table
-from .workloads import EIGHT, VARIATIONAL, Workload, Workloads, read_json
+from .workloads import EIGHT, VARIATIONAL, Workload, Workloads
 
 SCHEDULES = ("independent", "speculative", "auto")
 PIECES = 10
-# Adam's first step shows only the signs of a gradient. Later ones depend on its sizes.
-STEPS = 3
-# The latents of `dmm` and `arm`, which a stored fit holds beside the params.
-DRAWN = ("z", "order", "coeff", "x")
 
 
 def _cells(values: dict[str, Any]) -> Any:
@@ -32,26 +26,17 @@ def _density(hunch: Hunch, workload: Workload, schedule: str, seed: int) -> dict
     return {"density": float(found["log_density"]), "gradient": _cells(found["gradient"])}
 
 
-def _fit(hunch: Hunch, workload: Workload, schedule: str, seed: int, *controls: object) -> tuple[float, Any]:
-    """The ELBO at the start, and the params at the end."""
-    folder = hunch.scratch / "fit"
-    arguments = (*workload.arguments(), *Setting(schedule).arguments(), "--seed", seed, *controls)
-    hunch.run("svi", *arguments, "--decay", 0, "--draws", 1, "--force", "-o", folder)
-    rows = list(csv.reader(line for line in (folder / "elbo.csv").read_text().splitlines() if line[:1] != "#"))
-    fit = read_json(folder / "fit.json")
-    guide = fit.pop("hunch.fit").get("guide", {})
-    return float(rows[1][-1]), _cells(guide or {name: value for name, value in fit.items() if name not in DRAWN})
+def _elbo(hunch: Hunch, workload: Workload, schedule: str, seed: int) -> dict[str, Any]:
+    path = hunch.scratch / "elbo"
+    files = filter(None, (workload.model, workload.data, workload.point))
+    hunch.run(schedule, seed, path, *files, program="elbo_gradient")
+    numbers = np.fromfile(path)
+    return {"ELBO": numbers[0], "gradient": numbers[1:]}
 
 
 def _errors(hunch: Hunch, workload: Workload, seed: int) -> dict[tuple[str, str], float]:
-    found = {schedule: _density(hunch, workload, schedule, seed) for schedule in ("sequential", *SCHEDULES)}
-    if workload.name in VARIATIONAL:
-        # Only the automatic guide starts from the point.
-        workload = workload if workload.name == "tcm" else replace(workload, point=None)
-        _, start = _fit(hunch, workload, "sequential", seed, "--steps", 1, "--rate", 1e-300)
-        for schedule, values in found.items():
-            elbo, end = _fit(hunch, workload, schedule, seed, "--steps", STEPS, "--rate", 1e-3)
-            values.update(ELBO=elbo, update=end - start)
+    objective = _elbo if workload.name in VARIATIONAL else _density
+    found = {schedule: objective(hunch, workload, schedule, seed) for schedule in ("sequential", *SCHEDULES)}
     return {
         (quantity, schedule): relative_error(expected, found[schedule][quantity])
         for quantity, expected in found["sequential"].items()
@@ -74,7 +59,7 @@ def measure(options: Options, hunch: Hunch, workloads: Workloads) -> Part:
         print(f"comparing {name}", file=sys.stderr)
         workload, errors[name] = workloads.full(name, PIECES), {}
         for seed in range(seeds):
-            found = hunch.attempt(_errors, None, hunch, workloads.seeded(workload, seed), seed)
+            found = hunch.attempt(_errors, None, hunch, workloads.seeded(workload, seed, for_guide=True), seed)
             if found is None:
                 errors[name] = {}
                 table.rows.append([f"`{name}`", f"failed at seed {seed}", *[MISSING] * len(SCHEDULES)])

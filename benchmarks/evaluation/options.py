@@ -8,7 +8,7 @@ from pathlib import Path
 
 BENCHMARKS = Path(__file__).resolve().parent.parent
 BUILD = BENCHMARKS.parent / "build"
-PARTS = ("targets", "peers", "consistency", "schedules", "scaling")
+PARTS = ("targets", "peers", "consistency", "training", "schedules", "scaling")
 # Each peer, and the package without which it cannot run.
 PEERS = {"numpyro": "numpyro", "jax": "jax", "stan": "httpstan", "stanli": "stanli"}
 CORES = len(os.sched_getaffinity(0))

@@ -43,8 +43,12 @@ class Workload:
     constants: dict[str, int] = field(default_factory=dict)
     dimensions: dict[str, int] = field(default_factory=dict)
 
+    @property
+    def model(self) -> Path:
+        return BENCHMARKS / "models" / f"{self.name}.hunch"
+
     def arguments(self) -> list[object]:
-        words: list[object] = [BENCHMARKS / "models" / f"{self.name}.hunch"]
+        words: list[object] = [self.model]
         words += ["--data", self.data] if self.data else []
         words += ["--at", self.point] if self.point else []
         return words + [f"--set={name}={value}" for name, value in self.constants.items()]
@@ -117,7 +121,7 @@ class Workloads:
         sizes = {axis: n for key in axes for axis, n in zip(axes[key].split(), arrays[key].shape, strict=True)}
         return Workload(name, self.write_data(arrays), dimensions=sizes)
 
-    def seeded(self, workload: Workload, seed: int) -> Workload:
+    def seeded(self, workload: Workload, seed: int, *, for_guide: bool = False) -> Workload:
         """Two models have a constant `init`, at which `tcm` takes one branch and `arm` multiplies by zero."""
         random = np.random.default_rng(seed)
         if workload.name == "tcm":
@@ -125,6 +129,7 @@ class Workloads:
             point = {"temperature": random.normal(reading, 0.1), "signal": random.uniform(size=reading.shape)}
         elif workload.name == "arm":
             point = {"coeff": random.normal(0, 0.1, 100), "x": random.normal(self.arrays("arm")["speech"], 0.1)}
+            point = {f"{name}_loc": value for name, value in point.items()} if for_guide else point
         else:
             return workload
         return replace(workload, point=self.write_point(point))
