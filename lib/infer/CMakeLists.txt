@@ -2,7 +2,7 @@ hunch_part(infer
   SOURCES adam.c adaptation.c arithmetic.c chain.c chain_reader.c chain_writer.c crew.c decimal.c draws.c
           effective_size.c gibbs.c hamiltonian.c hmc.c lbfgs.c line_search.c mean_field.c notes.c nuts.c statistics.c
           store.c summary.c vectors.c
-  USES hunch_base Threads::Threads m)
+  USES hunch_data hunch_base Threads::Threads m)
 
 # arithmetic_version(NAME FLAG...): lanes.c for one instruction set. arithmetic.c chooses among them at run time.
 function(arithmetic_version name)

@@ -1,3 +1,4 @@
+#include "data/text.h"
 #include "infer/chain_file.h"
 #include "infer/store.h"
 
@@ -48,13 +49,23 @@ static bool read_comment(Reader *reader, const char *comment) {
   return true;
 }
 
+/* The next cell, without the spaces and quotes that a spreadsheet puts around it. */
+static const char *take_cell(char **rest) {
+  static const char padding[] = " \t\"";
+  char *cell = strsep(rest, ",");
+  cell += strspn(cell, padding);
+  for (size_t length = strlen(cell); length > 0 && strchr(padding, cell[length - 1]);)
+    cell[--length] = '\0';
+  return cell;
+}
+
 static bool read_header(Reader *reader, char *rest) {
   Draws *draws = reader->draws;
   bool is_first = draws->chain_count == 1;
   bool agrees = true;
   int64_t column = 0;
   for (; rest && agrees; column++) {
-    const char *name = strsep(&rest, ",");
+    const char *name = take_cell(&rest);
     if (is_first && !draws_add_column(draws, strdup(name), reader->error))
       return false;
     agrees = column < draws->column_count && strcmp(draws->names[column], name) == 0;
@@ -64,7 +75,8 @@ static bool read_header(Reader *reader, char *rest) {
     return error_set(reader->error, ERROR_DATA, "%s:%lld: the columns differ from those of the first chain",
                      reader->path, reader->line);
   return draws_find(draws, "lp__") >= 0 ||
-         error_set(reader->error, ERROR_DATA, "%s:%lld: there is no column lp__, so this is not a file of draws",
+         error_set(reader->error, ERROR_DATA,
+                   "%s:%lld: there is no column lp__; a file of draws has one, and commas between its cells",
                    reader->path, reader->line);
 }
 
@@ -76,7 +88,7 @@ static bool read_row(Reader *reader, char *rest) {
   double *row = chain->rows + chain->count++ * draws->column_count;
   int64_t column = 0;
   for (; rest && column < draws->column_count; column++) {
-    const char *cell = strsep(&rest, ",");
+    const char *cell = take_cell(&rest);
     char *end = NULL;
     row[column] = strtod_l(cell, &end, reader->plain);
     if (end == cell || *end != '\0')
@@ -88,47 +100,63 @@ static bool read_row(Reader *reader, char *rest) {
                    reader->line, rest ? "more" : "fewer", (long long)draws->column_count);
 }
 
+/* Among the draws, a line such as "#N/A,1" is a row that a spreadsheet has spoilt. */
+static bool is_comment(const Reader *reader, const char *line) {
+  return line[0] == '\0' || (line[0] == '#' && (!reader->has_header || line[1] == ' ' || !strchr(line, ',')));
+}
+
 static bool read_line(Reader *reader, char *line, size_t length) {
-  reader->line++;
   if (memchr(line, '\0', length))
-    return error_set(reader->error, ERROR_DATA, "%s:%lld: there is a zero byte; draws must be text in UTF-8",
-                     reader->path, reader->line);
-  if (line[length - 1] != '\n')
-    return error_set(reader->error, ERROR_DATA, "%s:%lld: the line has no end, so the file seems to be cut short",
-                     reader->path, reader->line);
-  while (length > 0 && (line[length - 1] == '\n' || line[length - 1] == '\r'))
-    line[--length] = '\0';
-  if (reader->line == 1 && strncmp(line, "\xEF\xBB\xBF", 3) == 0)
-    line += 3;
-  if (line[0] == '#' || line[0] == '\0')
+    return error_set(reader->error, ERROR_DATA, "%s:%lld: there is a zero byte; draws must be text", reader->path,
+                     reader->line);
+  if (is_comment(reader, line))
     return read_comment(reader, line + strspn(line, "# "));
   return reader->has_header ? read_row(reader, line) : read_header(reader, line);
 }
 
+static bool read_lines(Reader *reader, Text *text) {
+  for (reader->line = 1; text_peek(text) != TEXT_END; reader->line++) {
+    const unsigned char *end = NULL;
+    size_t length = 0;
+    for (size_t had = 0; !end; had = length) {
+      length = text_look_ahead(text, 2 * had + 1);
+      if (length == had)
+        return text->failed ||
+               error_set(reader->error, ERROR_DATA, "%s:%lld: the line has no end, so the file seems to be cut short",
+                         reader->path, reader->line);
+      end = memchr(text->next, '\n', length);
+    }
+    length = (size_t)(end - text->next);
+    char *line = malloc(length + 1);
+    if (!line)
+      return error_out_of_memory(reader->error);
+    memcpy(line, text->next, length);
+    line[length] = '\0';
+    text_skip(text, length + 1);
+    bool is_sound = read_line(reader, line, length);
+    free(line);
+    if (!is_sound)
+      return false;
+  }
+  return true;
+}
+
 static bool read_file(const char *path, Draws *draws, Error *error) {
-  if (!draws_add_chain(draws, error))
+  Text text;
+  if (!draws_add_chain(draws, error) || !text_open_file(&text, path, error))
     return false;
-  FILE *stream = fopen(path, "re");
-  if (!stream)
-    return error_set(error, ERROR_FILE, "cannot read %s: %s", path, strerror(errno));
   Reader reader = {.draws = draws,
                    .chain = &draws->chains[draws->chain_count - 1],
                    .path = path,
                    .thin = 1,
                    .plain = newlocale(LC_ALL_MASK, "C", (locale_t)0),
                    .error = error};
-  char *line = NULL;
-  size_t capacity = 0;
-  ssize_t length = 0;
-  bool is_sound = true;
-  while (is_sound && (length = getline(&line, &capacity, stream)) > 0)
-    is_sound = read_line(&reader, line, (size_t)length);
-  if (is_sound && !feof(stream))
-    is_sound = error_set(error, ERROR_FILE, "cannot read %s: %s", path, strerror(errno));
+  bool is_sound = read_lines(&reader, &text) && !text.failed;
+  if (text.failed)
+    *error = text.failure;
   draws->planned_draws = reader.samples / reader.thin;
-  free(line);
   freelocale(reader.plain);
-  (void)fclose(stream);
+  text_close(&text);
   return is_sound && (reader.has_header || error_set(error, ERROR_DATA, "%s has no header and no draws", path));
 }
 

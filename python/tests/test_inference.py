@@ -46,6 +46,18 @@ def test_sample(grid):
     assert np.array_equal(data.posterior["x"], draws["x"]) and not data.sample_stats["diverging"].any()
 
 
+def test_arviz_reads_the_files_and_agrees_with_the_summary(grid):
+    import arviz
+
+    draws = grid.sample(chains=2, warmup=200, draws=300, seed=4, output="fit")
+    data = arviz.from_cmdstan(sorted(map(str, Path("fit").glob("chain-*.csv"))))
+    assert data.posterior["x"].values == pytest.approx(draws["x"], rel=1e-12)
+    theirs, ours = arviz.summary(data, round_to="none"), draws.summary()
+    for name in ("x[0, 0]", "x[1, 2]", "s"):
+        for statistic in ("r_hat", "ess_bulk", "ess_tail"):
+            assert ours[name][statistic] == pytest.approx(theirs.loc[name, statistic], rel=1e-8)
+
+
 def test_simulate():
     program = hunch.Program("data int y[T]; latent real<lower=0> rate; rate ~ gamma(2, 1); y ~ poisson(rate)")
     simulator = program.simulator(at={"rate": 4}, constants={"T": 4000})

@@ -177,6 +177,17 @@ static void files_of_format_1_open(void **state) {
   expect_part(output, "\"s\": -0.5");
 }
 
+static void draws_saved_again_by_a_spreadsheet_open(void **state) {
+  (void)state;
+  static const char *const texts[] = {"\"lp__\",\"x\"\r\n\"1\",\"2\"\r\n\"1\",\"4\"\r\n",
+                                      "\xEF\xBB\xBFlp__ , x\r1 , 2 \r#note\r1 , 4 \r"};
+  for (int i = 0; i < COUNT_OF(texts); i++) {
+    put_file("d.csv", texts[i]);
+    run(0, "summary d.csv --json");
+    expect_part(output, "\"column\": \"x\", \"mean\": 3.0");
+  }
+}
+
 static void damaged_draws_are_refused(void **state) {
   (void)state;
   static const char *const cases[][2] = {
@@ -185,6 +196,7 @@ static void damaged_draws_are_refused(void **state) {
       {"lp__,x\n1\n", "d.csv:2: the row has fewer cells"},
       {"lp__,x\n1,2,3\n", "more cells"},
       {"lp__,x\n1,two\n", "'two' in column x is not a number"},
+      {"lp__,x\n1,2\n#DIV/0!,3\n", "d.csv:3: '#DIV/0!' in column lp__ is not a number"},
       {"a,b\n1,2\n", "no column lp__"},
       {"lp__,x\n", "no draws"},
       {"", "no header"},
@@ -229,6 +241,7 @@ int main(void) {
       cmocka_unit_test_setup(a_full_disk_leaves_nothing_that_looks_done, put_model),
       cmocka_unit_test_setup(ctrl_c_keeps_what_is_finished, put_model),
       cmocka_unit_test_setup(files_of_format_1_open, put_model),
+      cmocka_unit_test(draws_saved_again_by_a_spreadsheet_open),
       cmocka_unit_test(damaged_draws_are_refused),
       cmocka_unit_test(wrong_controls_are_status_2),
   };

@@ -25,15 +25,15 @@ declare void @hunch.accumulate.f64(ptr, double, double)
 ; CHECK-LABEL: define internal void @loop0_advance(
 ; CHECK: bitcast double %level{{[0-9]*}} to i64
 ; CHECK-LABEL: define internal void @loop0_seams(
-; CHECK-DAG: [[BEFORE:%[^ ]+]] = add i64 [[SLOT:%[^ ]+]], -1
-; CHECK-DAG: [[EXIT_AT:%[^ ]+]] = getelementptr i64, ptr %exits, i64 [[BEFORE]]
-; CHECK-DAG: [[EXIT:%[^ ]+]] = load i64, ptr [[EXIT_AT]]
-; CHECK-DAG: [[ENTRY_AT:%[^ ]+]] = getelementptr i64, ptr %entries, i64 [[SLOT]]
-; CHECK-DAG: [[ENTRY:%[^ ]+]] = load i64, ptr [[ENTRY_AT]]
-; CHECK-DAG: [[DIFFERS:%[^ ]+]] = xor i64 [[EXIT]], [[ENTRY]]
-; CHECK-DAG: store i64 [[EXIT]], ptr
-; CHECK-DAG: or i64 %difference, [[DIFFERS]]
-; CHECK: [[VERDICT:%[^ ]+]] = phi i64 [ %difference,
+; CHECK: [[ENTRY_AT:%[^ ]+]] = getelementptr i64, ptr %entries, i64 [[SLOT:%[^ ]+]]
+; CHECK: [[ENTRY:%[^ ]+]] = load i64, ptr [[ENTRY_AT]]
+; CHECK: [[BEFORE:%[^ ]+]] = add i64 [[SLOT]], -1
+; CHECK: [[EXIT_AT:%[^ ]+]] = getelementptr i64, ptr %exits, i64 [[BEFORE]]
+; CHECK: [[EXIT:%[^ ]+]] = load i64, ptr [[EXIT_AT]]
+; CHECK: [[SEEN:%[^ ]+]] = phi i64 [ [[EXIT]], %{{[^ ]+}} ], [ [[ENTRY]],
+; CHECK: [[DIFFERS:%[^ ]+]] = xor i64 [[SEEN]], [[ENTRY]]
+; CHECK: store i64 [[SEEN]], ptr
+; CHECK: or i64 %difference, [[DIFFERS]]
 ; CHECK: [[VERDICT_AT:%[^ ]+]] = getelementptr i64, ptr %verdicts,
-; CHECK: store i64 [[VERDICT]], ptr [[VERDICT_AT]]
+; CHECK: store i64 %difference, ptr [[VERDICT_AT]]
 ; CHECK-LABEL: define internal void @loop0_settle(
