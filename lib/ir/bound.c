@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-/* The most iterations that get past a guard, if it stands directly in the loop's body. */
+/* The most iterations that get past a guard, if each of them meets it. */
 static int64_t iterations_allowed(const Node *guard, const Node *loop) {
   int64_t width = 0;
   if (guard->opcode != IR_GUARD || __builtin_sub_overflow(guard->limits.high, guard->limits.low, &width))
@@ -15,14 +15,26 @@ static int64_t iterations_allowed(const Node *guard, const Node *loop) {
   return step == 0 || inner.low != inner.high ? INT64_MAX : width / step + 1;
 }
 
-static void visit(Rewriter *rewriter, Node *node) {
+/* Each iteration takes one side of a branch, and all take the same side where its test is from outside the loop. */
+static int64_t iterations_allowed_by(const Region *region, const Node *loop) {
   int64_t allowed = INT64_MAX;
-  if (node->opcode == IR_LOOP) {
-    EACH_NODE (inner, node->body->nodes) {
-      int64_t most = iterations_allowed(inner, node);
-      allowed = most < allowed ? most : allowed;
+  EACH_NODE (node, region->nodes) {
+    int64_t most = iterations_allowed(node, loop);
+    if (node->opcode == IR_IF) {
+      int64_t other = iterations_allowed_by(node->otherwise, loop);
+      most = iterations_allowed_by(node->body, loop);
+      if (node_is_inside(node->operands[0], loop))
+        most = saturating_add(most, other);
+      else if (other > most)
+        most = other;
     }
+    allowed = most < allowed ? most : allowed;
   }
+  return allowed;
+}
+
+static void visit(Rewriter *rewriter, Node *node) {
+  int64_t allowed = node->opcode == IR_LOOP ? iterations_allowed_by(node->body, node) : INT64_MAX;
   if (allowed == INT64_MAX || allowed >= loop_bound(node)) {
     rewrite_plainly(rewriter, node);
     return;

@@ -6,7 +6,7 @@ The reference cannot sum the paths of a long chain. Such a model holds its own t
 runs the forward algorithm in place of `enumerate`, and that is what the reference is given.
 
 A line `# density loops: t(a, b) u()` lists the model's own loops as the compiler must leave them, with what each carries.
-There may be one for each of `explain`'s sweeps.
+There may be one for each of `explain`'s sweeps. A line `# workspace: at most N bytes` limits the tapes.
 """
 
 import json
@@ -55,11 +55,16 @@ def differences(expected: Results, actual: Results) -> Iterator[str]:
                 break
 
 
-def wrong_loops(command: str, model: str, options: list[str]) -> Iterator[str]:
-    wanted = re.findall(r"^# (\w+) loops:(.*)", Path(model).read_text(encoding="utf-8"), re.MULTILINE)
-    if not wanted:
+def wrong_plans(command: str, model: str, options: list[str]) -> Iterator[str]:
+    source = Path(model).read_text(encoding="utf-8")
+    wanted = re.findall(r"^# (\w+) loops:(.*)", source, re.MULTILINE)
+    limit = re.search(r"^# workspace: at most (\d+) bytes", source, re.MULTILINE)
+    if not wanted and not limit:
         return
-    loops = json.loads(subprocess.check_output([command, "explain", model, "--json", *options]))["loops"]
+    report = json.loads(subprocess.check_output([command, "explain", model, "--json", *options]))
+    if limit and report["workspace_bytes"] > int(limit[1]):
+        yield f"the workspace has {report['workspace_bytes']} bytes"
+    loops = report["loops"]
     for sweep, listed in wanted:
         own = [loop for loop in loops if loop["sweep"] == sweep and loop["index"]]
         found = "".join(f" {loop['index']}({loop['carried']})" for loop in own)
@@ -74,7 +79,7 @@ def main() -> int:
     has_twin = re.search(r"^const by_hand\b", Path(model).read_text(encoding="utf-8"), re.MULTILINE)
     expected = evaluate(command, model, ["--backend", "reference", *(["--set", "by_hand=1"] if has_twin else [])])
     actual = evaluate(command, model, ["--backend", "cpu", "--no-cache", *options])
-    failures = [*differences(expected, actual), *wrong_loops(command, model, ["--backend", "cpu", *options])]
+    failures = [*differences(expected, actual), *wrong_plans(command, model, ["--backend", "cpu", *options])]
     for failure in failures:
         print(failure)
     return 1 if failures else 0

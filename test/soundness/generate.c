@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
   int first_variable, variable_count, nesting;
   double trips;
+  bool is_periodic; /* a second such test may be the same as the first, and thin nothing */
 } Scope;
 
 /* What is undone when a rule turns out not to fit. */
@@ -214,8 +215,9 @@ static bool expand(Generator *generator, const char *text) {
       expansion.outer[expansion.open_count++] = *scope;
       scope->nesting++;
       scope->first_variable = scope->variable_count;
-      if (is_periodic)
+      if (is_periodic && !scope->is_periodic)
         scope->trips *= fmin(3 / size_of(generator, AXIS_T), 1);
+      scope->is_periodic |= is_periodic;
     } else if (character == '}') {
       *scope = expansion.outer[--expansion.open_count];
     } else if (character == '\n') {
