@@ -270,6 +270,19 @@ static void eliminate_chain(Elimination *state, Node *const *chain_at, FactorLis
   add_factor(state, factors, table);
 }
 
+/* A uniform choice's own score is a constant. Its values must still be counted, even if nothing reads it. */
+static void give_axis_a_factor(Elimination *state, Node *const *choice_at, FactorList *factors) {
+  const NodeList *nodes = &(*choice_at)->region->nodes;
+  for (Node *const *later = choice_at + 1; later < nodes->items + nodes->count; later++) {
+    Recipe recipe = (*later)->opcode == IR_SCORE ? recipe_for_effects(&state->evaluator, *later) : (Recipe){0};
+    if (has_node(&recipe.axes, *choice_at))
+      return;
+  }
+  NodeList axes = {0};
+  LIST_PUSH(state->arena, axes, *choice_at);
+  add_factor(state, factors, tabulate(state, axes, &(FactorList){0}));
+}
+
 static void eliminate_level(Elimination *state, const Region *region, FactorList *factors) {
   Evaluator *evaluator = &state->evaluator;
   EACH_NODE (node, region->nodes) {
@@ -277,8 +290,10 @@ static void eliminate_level(Elimination *state, const Region *region, FactorList
       eliminate_chain(state, node_at, factors);
       continue;
     }
-    if (node->opcode == IR_CHOICE)
+    if (node->opcode == IR_CHOICE) {
       state->algebra.where = node;
+      give_axis_a_factor(state, node_at, factors);
+    }
     run_plain_part(evaluator, node);
     Recipe recipe = recipe_for_effects(evaluator, node);
     if (!recipe.source)

@@ -31,7 +31,7 @@ static void mark_writes(Liveness *liveness, const Node *array, const Node *reade
 
 static bool is_root(const Node *node) {
   return node->opcode == IR_SCORE || node->opcode == IR_SCORE_LOG || (node->opcode == IR_GUARD && !node->is_weak) ||
-         node->opcode == IR_ARGUMENT;
+         node->opcode == IR_ARGUMENT || node->opcode == IR_CHOICE;
 }
 
 Function *prune(Arena *arena, const Function *function) {
