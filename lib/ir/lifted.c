@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-#define MAX_RECORD_CELLS (INT64_C(1) << 27)
-
 static bool is_lifted(const Evaluator *evaluator, const Node *node) {
   return evaluator->lifting.is_lifted[node->id];
 }
@@ -133,7 +131,7 @@ static void make_record(Evaluator *evaluator, const Node *block, Node *node) {
   int64_t cells = runs_within(block->region, node);
   if (cells > MAX_RECORD_CELLS)
     refuse_choices(builder->arena, evaluator->model, block,
-                   "a loop here depends on a choice, and its length has no small bound");
+                   "a loop here depends on a choice, and its length has no small bound; declare one, or use `min`");
   evaluator->records[node->id] = ir_buffer(builder, node->kind, cells, node->name);
 }
 

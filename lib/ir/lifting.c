@@ -47,14 +47,10 @@ static void mark_around(bool *marks, const Node *node) {
     marks[around->id] = true;
 }
 
-Lifting find_lifting(Arena *arena, const Function *function) {
-  Lifting lifting = {ARENA_ARRAY(arena, bool, function->node_count), ARENA_ARRAY(arena, bool, function->node_count),
+static Lifting lift_from_chains(Arena *arena, const Function *function, bool *has_choice) {
+  Lifting lifting = {ARENA_ARRAY(arena, bool, function->node_count), has_choice,
                      ARENA_ARRAY(arena, bool, function->node_count), .writes = list_writes(arena, function)};
   NodeList contents = region_contents(arena, function->body);
-  EACH_NODE (node, contents) {
-    if (node->opcode == IR_CHOICE)
-      mark_around(lifting.has_choice, node);
-  }
   for (bool grew = true; grew;) {
     grew = false;
     EACH_NODE (node, contents) {
@@ -78,6 +74,51 @@ Lifting find_lifting(Arena *arena, const Function *function) {
     lifting.may_be_nan |= lifting.has_guards || (has_lifted && node->opcode == IR_SCORE && node->total == TOTAL_SCORES);
   }
   return lifting;
+}
+
+/* Whether all that choices reach in it, and that outlasts an iteration, is ints with few values. */
+static bool could_be_chain(Arena *arena, const Lifting *lifting, Node *block) {
+  enum { MAX_VALUES = 256 };
+  EACH_NODE (merge, block->merges) {
+    if (lifting->is_lifted[merge->id] &&
+        (merge->kind == KIND_REAL || merge->range.high >= saturating_add(merge->range.low, MAX_VALUES)))
+      return false;
+  }
+  NodeList contents = control_contents(arena, block);
+  EACH_NODE (node, contents) {
+    if (node_is_write(node) && lifting->is_lifted[node->id] && !node_is_inside(array_of(node), block))
+      return false;
+  }
+  return block->opcode == IR_LOOP && !lifting->is_lifted[block->id];
+}
+
+/* A block records its plain values for every iteration, so one that is too long for that runs as a chain. */
+static bool make_chain_if_long(Arena *arena, const Lifting *lifting, Node *loop) {
+  const Region *level = listed_at_level(lifting, loop)->region;
+  if (!lifting->has_lifted[loop->id] || lifting->has_choice[loop->id] ||
+      saturating_multiply(runs_within(level, loop), loop_bound(loop)) <= MAX_RECORD_CELLS)
+    return false;
+  for (Node *block = loop; block != level->owner; block = block->region->owner)
+    if (!could_be_chain(arena, lifting, block))
+      return false;
+  lifting->has_choice[loop->id] = true;
+  mark_around(lifting->has_choice, loop);
+  return true;
+}
+
+Lifting find_lifting(Arena *arena, const Function *function) {
+  bool *has_choice = ARENA_ARRAY(arena, bool, function->node_count);
+  NodeList contents = region_contents(arena, function->body);
+  EACH_NODE (node, contents) {
+    if (node->opcode == IR_CHOICE)
+      mark_around(has_choice, node);
+  }
+  Lifting lifting = lift_from_chains(arena, function, has_choice);
+  bool grew = false;
+  EACH_NODE (node, contents) {
+    grew |= node->opcode == IR_LOOP && make_chain_if_long(arena, &lifting, node);
+  }
+  return grew ? lift_from_chains(arena, function, has_choice) : lifting;
 }
 
 void refuse_choices(Arena *arena, const Model *model, const Node *where, const char *message) {

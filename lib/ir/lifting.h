@@ -1,16 +1,19 @@
 /* What depends on an enumerated choice. Such a node is lifted: it has a value for each value of some axes.
  *
- * A chain is a loop with a choice inside. The function's body and the bodies of chains are levels. Any other loop or
- * branch that a level lists is a block, which is lifted or not node by node. */
+ * A chain is a loop with a choice inside, or one that reads a choice and has no small bound. The function's body and
+ * the bodies of chains are levels. Any other loop or branch that a level lists is a block, which is lifted or not node
+ * by node. */
 #ifndef HUNCH_IR_LIFTING_H
 #define HUNCH_IR_LIFTING_H
 
 #include "ir/ir.h"
 
+#define MAX_RECORD_CELLS (INT64_C(1) << 27)
+
 /* By id. */
 typedef struct {
   bool *is_lifted;  /* of a control node: its condition or its count is, and so all that is inside */
-  bool *has_choice; /* of a control node */
+  bool *has_choice; /* of a control node: it is a chain, or holds one or a choice */
   bool *has_lifted; /* of a control node: it is, or something inside is */
   NodeList *writes;
   bool has_guards; /* that are lifted */
