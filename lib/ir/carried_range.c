@@ -3,7 +3,7 @@
 #include "ir/rewrite.h"
 #include "ir/transform.h"
 
-enum { MAX_ROUNDS = 4096, MAX_VISITS = 20000000 };
+enum { MAX_ROUNDS = 4096, MAX_VISITS = 20000000, MAX_DEPTH = 4 };
 
 typedef struct {
   Rewriter rewriter;
@@ -12,6 +12,90 @@ typedef struct {
 } Search;
 
 static void search_region(Search *search, const Region *region);
+
+static bool is_empty(Range range) {
+  return range.low > range.high;
+}
+
+static Range meet(Range a, Range b) {
+  return (Range){a.low > b.low ? a.low : b.low, a.high < b.high ? a.high : b.high};
+}
+
+static bool is_selection(const Node *node) {
+  return node->opcode == IR_SELECT || node->opcode == IR_MERGE;
+}
+
+static const Node *condition_of(const Node *selection) {
+  return (selection->opcode == IR_SELECT ? selection : selection->owner)->operands[0];
+}
+
+static const Node *side_of(const Node *selection, bool truth) {
+  return selection->operands[(selection->opcode == IR_SELECT) + !truth];
+}
+
+/* What a comparison's having that truth says of one of its operands. */
+static Range compared_range(const Node *node, const Node *comparison, bool truth) {
+  const Node *x = comparison->operands[0];
+  const Node *y = comparison->operands[1];
+  Opcode opcode = comparison->opcode;
+  Range other = (node == x ? y : x)->range;
+  if (opcode == IR_EQUAL && truth)
+    return other;
+  if (opcode == IR_EQUAL)
+    return (Range){saturating_add(node->range.low, other.low == other.high && other.low == node->range.low),
+                   saturating_add(node->range.high, -(other.low == other.high && other.low == node->range.high))};
+  int64_t gap = (opcode == IR_LESS) == truth;
+  return (node == x) == truth ? (Range){INT64_MIN, saturating_add(other.high, -gap)}
+                              : (Range){saturating_add(other.low, gap), INT64_MAX};
+}
+
+/* The same for any bool, or an int that stands for one, as `and` and `or` give. */
+static Range implied_range(const Node *node, const Node *condition, bool truth, int depth) {
+  const Node *x = condition->operands[0];
+  const Node *y = condition->operands[1];
+  Opcode opcode = condition->opcode;
+  if ((opcode == IR_EQUAL || opcode == IR_LESS || opcode == IR_LESS_EQUAL) && (node == x || node == y))
+    return compared_range(node, condition, truth);
+  if (opcode == IR_NOT || (opcode == IR_EQUAL && y->kind == KIND_INT && node_is_int(y, 0)))
+    return implied_range(node, x, !truth, depth);
+  if (depth > 0 && opcode == (truth ? IR_AND : IR_OR))
+    return meet(implied_range(node, x, truth, depth - 1), implied_range(node, y, truth, depth - 1));
+  for (int side = 0; side < 2 && depth > 0 && is_selection(condition); side++) {
+    const Node *other = side_of(condition, !side);
+    if (node_is_constant(other) && (other->constant.integer != 0) != truth)
+      return meet(implied_range(node, condition_of(condition), side, depth - 1),
+                  implied_range(node, side_of(condition, side), truth, depth - 1));
+  }
+  return FULL_RANGE;
+}
+
+/* Empty where the condition cannot have that truth. */
+static Range range_given(const Node *node, const Node *condition, bool truth, int depth) {
+  Range range = meet(node->range, implied_range(node, condition, truth, MAX_DEPTH));
+  if (depth == 0 ||
+      (node->opcode != IR_ADD && node->opcode != IR_SUBTRACT && node->opcode != IR_MULTIPLY && !is_selection(node)))
+    return range;
+  Node narrowed = *node;
+  Node operands[MAX_OPERANDS];
+  for (int i = node->opcode == IR_SELECT; i < MAX_OPERANDS && node->operands[i]; i++) {
+    operands[i].range = range_given(node->operands[i], condition, truth, depth - 1);
+    if (is_empty(operands[i].range))
+      return operands[i].range;
+    narrowed.operands[i] = &operands[i];
+  }
+  return meet(range, range_of(&narrowed));
+}
+
+/* Each side of a selected int counts only as far as its condition allows, so `if k < 3 { k += 1 }` stays within 3. */
+static Range range_by_sides(const Node *node) {
+  if (node->kind != KIND_INT || !is_selection(node))
+    return range_of(node);
+  Range first = range_given(side_of(node, true), condition_of(node), true, MAX_DEPTH);
+  Range second = range_given(side_of(node, false), condition_of(node), false, MAX_DEPTH);
+  if (is_empty(first) && is_empty(second))
+    return range_of(node);
+  return is_empty(first) ? second : is_empty(second) ? first : range_hull(first, second);
+}
 
 /* Returns whether any range grew. */
 static bool widen_carried(const Node *loop, bool gives_up) {
@@ -51,18 +135,32 @@ static void search_region(Search *search, const Region *region) {
       search_region(search, node->body);
       search_region(search, node->otherwise);
       EACH_NODE (merge, node->merges) {
-        merge->range = range_of(merge);
+        merge->range = range_by_sides(merge);
       }
     } else {
-      node->range = range_of(node);
+      node->range = range_by_sides(node);
     }
   }
 }
 
-/* The clamp changes no true run. It keeps a guessed state, or one that has no weight, in range too. */
+/* This changes no true run. It keeps a guessed state, or one that has no weight, in range too. */
+static Node *clamped(Builder *builder, Node *value, Range range) {
+  Node *above = ir_binary(builder, IR_MAX, value, ir_int(builder, range.low));
+  return ir_binary(builder, IR_MIN, above, ir_int(builder, range.high));
+}
+
+static void keep_range(Rewriter *rewriter, const Node *node) {
+  if (node->kind == KIND_INT && !range_contains(node->range, copy_of(rewriter, node)->range))
+    set_copy(rewriter, node, clamped(&rewriter->builder, copy_of(rewriter, node), node->range));
+}
+
 static void visit(Rewriter *rewriter, Node *node) {
   if (!((Search *)rewriter)->needs_clamp[node->id]) {
     rewrite_plainly(rewriter, node);
+    if (node->opcode == IR_SELECT)
+      keep_range(rewriter, node);
+    for (int i = 0; node->opcode == IR_IF && i < node->merges.count; i++)
+      keep_range(rewriter, node->merges.items[i]);
     return;
   }
   Builder *builder = &rewriter->builder;
@@ -70,10 +168,8 @@ static void visit(Rewriter *rewriter, Node *node) {
   rewrite_region(rewriter, node->body);
   rewrite_loop_next(rewriter, node);
   EACH_NODE (carried, copy->merges) {
-    if (carried->kind != KIND_INT)
-      continue;
-    Node *above = ir_binary(builder, IR_MAX, carried->operands[1], ir_int(builder, carried->range.low));
-    carried->operands[1] = ir_binary(builder, IR_MIN, above, ir_int(builder, carried->range.high));
+    if (carried->kind == KIND_INT)
+      carried->operands[1] = clamped(builder, carried->operands[1], carried->range);
   }
   ir_loop_end(builder, copy);
 }

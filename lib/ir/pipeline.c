@@ -22,13 +22,14 @@ static Function *sum_out_choices(Arena *arena, const Model *model, Function *fun
 void build_kernels(Arena *arena, const Model *model, KernelKind count, const Function *kernels[KERNEL_COUNT]) {
   Function *density = lower_model(arena, model);
   density = simplify(arena, density);
+  density = borrow_arrays(arena, density);
   density = solve_counters(arena, density);
   density = bound_loops(arena, density);
   density = slide_windows(arena, density);
   density = forward_inputs(arena, simplify(arena, density));
   if (model->has_choices)
     density = sum_out_choices(arena, model, density);
-  density = hoist_invariants(arena, density);
+  density = table_reductions(arena, hoist_invariants(arena, density));
   density = simplify(arena, collapse_nests(arena, make_tables(arena, density)));
   density = meld_branches(arena, collect_scores(arena, distribute_products(arena, density)));
   kernels[KERNEL_DENSITY] = finish(arena, density);

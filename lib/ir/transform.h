@@ -21,6 +21,9 @@ enum { MAX_PROMOTED_CELLS = 64 };
 /* Turns small buffers that are indexed by constants into values. Those that a loop changes become carried. */
 Function *promote(Arena *arena, const Function *function);
 
+/* Changes an array in place, where a copy of it is changed and then copied back. */
+Function *borrow_arrays(Arena *arena, const Function *function);
+
 /* Turns the ints that loops step by fixed amounts into functions of the indices. */
 Function *solve_counters(Arena *arena, const Function *function);
 
@@ -44,6 +47,7 @@ Function *eliminate_choices(Arena *arena, const Model *model, const Function *fu
 
 /* Work that a loop does not change, and work that depends only on parameters and small ints, is done once. */
 Function *hoist_invariants(Arena *arena, Function *function);
+Function *table_reductions(Arena *arena, Function *function);
 Function *make_tables(Arena *arena, const Function *function);
 
 /* Gives the matrix products that need none of a loop's state a loop of their own. */

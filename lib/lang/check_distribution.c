@@ -12,7 +12,8 @@ typedef struct {
 
 static Distribution resolve_distribution(Checker *checker, const Node *call) {
   if (call->kind != NODE_CALL)
-    fail_model(checker, call->place, "expected a distribution with its arguments, such as normal(0, 1)");
+    fail_model(checker, call->place, "expected a distribution with its arguments, such as normal(0, 1)%s",
+               call->kind == NODE_OPERATOR && call->operation == OP_FLOOR_DIVIDE ? "; a comment starts with '#'" : "");
   Distribution distribution = distribution_named(call->name);
   if (distribution != DIST_COUNT)
     return distribution;

@@ -101,6 +101,23 @@ void suggestion_offer(Suggestion *suggestion, const char *name) {
   }
 }
 
+/* What other modelling languages call things. */
+static const struct {
+  const char *name, *advice;
+} FOREIGN_NAMES[] = {
+    {"pow", "write 'x ** y'"},
+    {"square", "write 'x ** 2'"},
+    {"inv_logit", "it is called 'sigmoid'"},
+    {"expit", "it is called 'sigmoid'"},
+    {"log_sum_exp", "it is called 'logsumexp'"},
+    {"target", "add to the density with score(...)"},
+    {"half_normal", "declare the latent with <lower=0>, and use 'normal'"},
+    {"half_cauchy", "declare the latent with <lower=0>, and use 'cauchy'"},
+};
+
 const char *suggestion_text(Arena *arena, const Suggestion *suggestion) {
+  for (int i = 0; i < COUNT_OF(FOREIGN_NAMES); i++)
+    if (strcmp(suggestion->wanted, FOREIGN_NAMES[i].name) == 0)
+      return arena_format(arena, "; %s", FOREIGN_NAMES[i].advice);
   return suggestion->nearest ? arena_format(arena, "; did you mean '%s'?", suggestion->nearest) : "";
 }

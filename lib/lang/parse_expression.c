@@ -31,6 +31,14 @@ static const Infix infixes[] = {
 
 static Node *parse_level(Parser *parser, Level lowest);
 
+static Node *parse_argument(Parser *parser) {
+  Node *argument = parse_expression(parser);
+  if (argument->kind == NODE_NAME && parser_sees(parser, "="))
+    fail_at(parser->arena, argument->place, "arguments have no names; give them in order, without '%s ='",
+            argument->name);
+  return argument;
+}
+
 static Node *parse_primary(Parser *parser) {
   Token token = parser->token;
   if (token.kind == TOKEN_NUMBER) {
@@ -44,7 +52,7 @@ static Node *parse_primary(Parser *parser) {
     Node *node = parse_name(parser);
     if (parser_sees(parser, "(")) {
       node->kind = NODE_CALL;
-      parse_list(parser, ")", parse_expression, &node->operands);
+      parse_list(parser, ")", parse_argument, &node->operands);
     }
     return node;
   }

@@ -230,6 +230,8 @@ static const struct {
 
 /* A lone name where a statement starts is most often a misspelt keyword. */
 static _Noreturn void refuse_bare_expression(Parser *parser, const Node *node) {
+  if (node->kind == NODE_NAME && (strcmp(node->name, "break") == 0 || strcmp(node->name, "continue") == 0))
+    fail_at(parser->arena, node->place, "there is no '%s'; put the rest of the loop's body under an 'if'", node->name);
   if (node->kind == NODE_NAME && !sees_end_of_statement(parser)) {
     Suggestion suggestion = {.wanted = node->name};
     for (int i = 0; i < COUNT_OF(forms); i++)

@@ -35,6 +35,13 @@ TEST(an_error_in_a_function_names_the_calls) {
 }
 
 TEST(suggestions_come_from_the_right_kind_of_name) {
+  assert_refused("score(pow(2, 3))", "unknown function 'pow'; write 'x ** y'");
+  assert_refused("target += 1", "add to the density with score(...)");
+  assert_refused("1 ~ half_normal(1)", "<lower=0>, and use 'normal'");
+  assert_refused("1 ~ normal(0, sd=1)", "arguments have no names");
+  assert_refused("1 ~ normal(0, 1) // note", "a comment starts with '#'");
+  assert_refused("for t in range(3) { break }", "there is no 'break'");
+  assert_refused("let k = bernoulli(0.5)", "put 'enumerate' before it");
   assert_refused("score(sqr(2))", "unknown function 'sqr'; did you mean 'sqrt'?");
   assert_refused("fn drift(x) { return x }; score(drfit(2))", "did you mean 'drift'?");
   assert_refused("1 ~ Normal(0, 1)", "unknown distribution 'Normal'; did you mean 'normal'?");

@@ -6,7 +6,8 @@ The reference cannot sum the paths of a long chain. Such a model holds its own t
 runs the forward algorithm in place of `enumerate`, and that is what the reference is given.
 
 A line `# density loops: t(a, b) u()` lists the model's own loops as the compiler must leave them, with what each carries.
-There may be one for each of `explain`'s sweeps. A line `# workspace: at most N bytes` limits the tapes.
+There may be one for each of `explain`'s sweeps. A line `# workspace: at most N bytes` limits the tapes, and
+`# runs: at most N` limits how often any loop is entered under the sequential schedule.
 """
 
 import json
@@ -16,6 +17,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 DENSITY_TOLERANCE = 1e-11
 GRADIENT_TOLERANCE = 1e-9
@@ -55,16 +57,21 @@ def differences(expected: Results, actual: Results) -> Iterator[str]:
                 break
 
 
+def explain(command: str, model: str, options: list[str]) -> Any:
+    return json.loads(subprocess.check_output([command, "explain", model, "--json", *options]))
+
+
 def wrong_plans(command: str, model: str, options: list[str]) -> Iterator[str]:
     source = Path(model).read_text(encoding="utf-8")
+    for limit in re.findall(r"^# workspace: at most (\d+) bytes", source, re.MULTILINE):
+        if (size := explain(command, model, options)["workspace_bytes"]) > int(limit):
+            yield f"the workspace has {size} bytes"
+    for limit in re.findall(r"^# runs: at most (\d+)", source, re.MULTILINE):
+        for loop in explain(command, model, ["--backend", "cpu", "--schedule", "sequential"])["loops"]:
+            if loop["runs"] > int(limit):
+                yield f"a loop on line {loop['line']} runs {loop['runs']} times"
     wanted = re.findall(r"^# (\w+) loops:(.*)", source, re.MULTILINE)
-    limit = re.search(r"^# workspace: at most (\d+) bytes", source, re.MULTILINE)
-    if not wanted and not limit:
-        return
-    report = json.loads(subprocess.check_output([command, "explain", model, "--json", *options]))
-    if limit and report["workspace_bytes"] > int(limit[1]):
-        yield f"the workspace has {report['workspace_bytes']} bytes"
-    loops = report["loops"]
+    loops = explain(command, model, options)["loops"] if wanted else []
     for sweep, listed in wanted:
         own = [loop for loop in loops if loop["sweep"] == sweep and loop["index"]]
         found = "".join(f" {loop['index']}({loop['carried']})" for loop in own)
