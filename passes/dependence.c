@@ -253,6 +253,8 @@ const Dependence *find_dependence(const Structure *structure, const Step *loop) 
   EACH_STEP_INSIDE(step, structure, loop) {
     dependence->can_fault |=
         can_fail(step) && set_has(&dependence->slice.members, step) && depends_on_guess(dependence, step);
+    dependence->spoils_input |= step->access == ACCESS_READ && set_has(&dependence->slice.members, step) &&
+                                set_has(&dependence->stable, step->array);
   }
   set_add(structure->code->arena, &dependence->varying, loop->index);
   seed_with_state(dependence, &dependence->varying);

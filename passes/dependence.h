@@ -45,6 +45,7 @@ typedef struct {
   bool is_permanent; /* some phi is a running total, which forgets nothing */
   bool is_risky;     /* a wrong state could make an inner loop run for very long */
   bool can_fault;    /* a wrong state could fail a guard in the slice */
+  bool spoils_input; /* an iteration overwrites a cell that its slice has read, so the slice cannot be run after it */
 } Dependence;
 
 const Dependence *find_dependence(const Structure *structure, const Step *loop);

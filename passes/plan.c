@@ -250,7 +250,8 @@ static void consider_lanes(Planner *planner, const Dependence *dependence, int w
         arena_format(planner->structure->code->arena, "the state depends on the last %d iteration%s alone",
                      dependence->depth, dependence->depth > 1 ? "s" : "");
     /* A worker finds its first state by running the step before its own on a guess. */
-    bool can_warm_up = dependence->depth <= adjacent.lanes && !dependence->can_fault && !dependence->is_risky;
+    bool can_warm_up = dependence->depth <= adjacent.lanes && !dependence->can_fault && !dependence->is_risky &&
+                       !dependence->spoils_input;
     consider(planner, adjacent, can_warm_up ? workers : 1, best);
   }
   /* A loop over the cells of an array carries a sum or an extreme, which does not fade. */

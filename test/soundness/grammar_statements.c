@@ -128,6 +128,8 @@ static const Rule CHOOSING_RULES[] = {
 static const Rule SHIFT_RULES[] = {
     {4, 0, "?choice = clamp($k, 0, K - 1)\n"},
     {2, 0, "?choice = (?choice + $k) % K\n"},
+    {1, 0, "if ?choice < K - 1 and $test { ?choice += 1 }\n"},
+    {1, 0, "?choice = where(?choice == 0 or $test, ?choice, ?choice - 1)\n"},
     {0},
 };
 
@@ -180,6 +182,10 @@ static const Rule RECURRENCE_RULES[] = {
     {2, 0,
      "var &trail = $series\nfor &t in range(3, T, 2) {\nlet &before = ?t - 3\n?trail[?t] = $real\n"
      "?trail[?t - 1] = 0.5 * (?trail[?t - 2] + $real)\n$block}\n"},
+    {3, 0,
+     "var &trail = $series\nvar &state = a\nfor &t in range(T) {\n$observation?state = ?trail[?t]\n"
+     "?trail[?t] = $real\n}\n"},
+    {2, 0, "var &trail = $series\nfor &k in range(K) {\nvar &own = ?trail\n?own[$t] = $real\n?trail = ?own\n}\n"},
     {3, 0, "var &trail = zeros(T)\nfor &t in range(T) {\n?trail[?t] = $real\n$block}\n"},
     {2, 0,
      "var &trail = $series\nfor &t in range(K, T) {\nvar &state = 0.0\nfor &k in range(K) {\n"
