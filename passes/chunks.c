@@ -270,11 +270,18 @@ static Val define_seams(Chunker *chunker) {
   return outline_end(outline);
 }
 
+/* Its products must round as those in lanes do, or a fallback would change the result's last bits. */
+static bool run_in_order(Copier *copier, const Step *step) {
+  return emit_product(copier->state, step);
+}
+
 static Val define_settle(Chunker *chunker) {
   const Code *code = chunker->code;
   Outline *outline = chunker->outline;
   const Layout *own = &chunker->own;
   begin_function(chunker, "settle", 1);
+  outline->copier.intercept = run_in_order;
+  outline->copier.state = outline;
   make_arrays_private(chunker);
   LoopFrame chunks = loop_begin(code, code_subtract(code, outline->argument, outline->worker), false, "chunk");
   Val chunk = code_add(code, outline->worker, chunks.index);

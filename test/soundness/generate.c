@@ -15,6 +15,7 @@ enum {
   MAX_TRIPS = 40000,   /* of any one statement, counting the cells of its arrays */
   MAX_PATH_BITS = 10,
   ATTEMPTS = 40,
+  MAX_RETRIES = 100000, /* in all, since nested rules that cannot fit would multiply their attempts */
   WORD_CAPACITY = 16,
 };
 
@@ -44,6 +45,7 @@ typedef struct {
   unsigned features;
   int verbosity; /* added to the depth of expressions, since large bodies are planned differently */
   int depth;     /* how many more levels the current expression may have */
+  int retries;
   Progress at;
   Variable variables[MAX_VARIABLES];
 } Generator;
@@ -258,8 +260,8 @@ static void put_phrase(Generator *generator, const Sort *sort) {
       sort->level >= LEVEL_STATEMENT ? 1 + generator->verbosity + random_below(&generator->random, 3) : depth - 1;
   generator->at.statements += sort->level == LEVEL_STATEMENT;
   const Progress start = generator->at;
-  int attempt = 0;
-  for (; attempt < ATTEMPTS && !expand(generator, pick_rule(generator, sort)->text); attempt++)
+  int attempt = generator->retries > MAX_RETRIES ? ATTEMPTS : 0;
+  for (; attempt < ATTEMPTS && !expand(generator, pick_rule(generator, sort)->text); attempt++, generator->retries++)
     generator->at = start;
   put(generator, "%s%c", attempt == ATTEMPTS ? sort->simplest : "", PHRASE_CLOSE);
   generator->features = features;
