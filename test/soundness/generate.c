@@ -15,7 +15,6 @@ enum {
   MAX_TRIPS = 40000,   /* of any one statement, counting the cells of its arrays */
   MAX_PATH_BITS = 10,
   ATTEMPTS = 40,
-  MAX_RETRIES = 100000, /* in all, since nested rules that cannot fit would multiply their attempts */
   WORD_CAPACITY = 16,
 };
 
@@ -43,9 +42,9 @@ typedef struct {
   Case *subject;
   Random random;
   unsigned features;
-  int verbosity; /* added to the depth of expressions, since large bodies are planned differently */
-  int depth;     /* how many more levels the current expression may have */
-  int retries;
+  int verbosity;      /* added to the depth of expressions, since large bodies are planned differently */
+  int depth;          /* how many more levels the current expression may have */
+  uint64_t omissions; /* seeds the choice of rules to do without */
   Progress at;
   Variable variables[MAX_VARIABLES];
 } Generator;
@@ -234,7 +233,7 @@ static bool expand(Generator *generator, const char *text) {
 
 /* Each program does without some of the rules, so that the others meet more often. */
 static int weight_of(const Generator *generator, const Rule *rule) {
-  Random random = random_stream(generator->subject->seed, rule->text);
+  Random random = random_stream(generator->omissions, rule->text);
   bool is_left_out = rule->weight < 15 && random_below(&random, 4) == 0;
   return rule->needs & ~generator->features || is_left_out ? 0 : rule->weight;
 }
@@ -260,8 +259,8 @@ static void put_phrase(Generator *generator, const Sort *sort) {
       sort->level >= LEVEL_STATEMENT ? 1 + generator->verbosity + random_below(&generator->random, 3) : depth - 1;
   generator->at.statements += sort->level == LEVEL_STATEMENT;
   const Progress start = generator->at;
-  int attempt = generator->retries > MAX_RETRIES ? ATTEMPTS : 0;
-  for (; attempt < ATTEMPTS && !expand(generator, pick_rule(generator, sort)->text); attempt++, generator->retries++)
+  int attempt = 0;
+  for (; attempt < ATTEMPTS && !expand(generator, pick_rule(generator, sort)->text); attempt++)
     generator->at = start;
   put(generator, "%s%c", attempt == ATTEMPTS ? sort->simplest : "", PHRASE_CLOSE);
   generator->features = features;
@@ -302,12 +301,15 @@ static void choose_sizes(Random *random, bool enumerates, int sizes[AXIS_COUNT])
 
 void generate_case(uint64_t seed, bool enumerates, Case *subject) {
   Random random = random_stream(seed, "program");
+  uint64_t attempts = 0;
   do {
     *subject = (Case){.seed = seed};
     choose_sizes(&random, enumerates, subject->sizes);
     unsigned features = (enumerates ? ENUMERATION : 0) | (random_below(&random, 5) == 0 ? HAZARDS : 0);
     int verbosity = random_below(&random, 8) == 0 ? 2 : random_below(&random, 2);
-    Generator generator = {subject, random, features, verbosity, .at.scope.trips = 1};
+    /* The rules that are left out may be all of those that make a choice. */
+    Generator generator = {
+        subject, random, features, verbosity, .omissions = seed + attempts++ / ATTEMPTS, .at.scope.trips = 1};
     put_phrase(&generator, SORTS);
     random = generator.random;
   } while (enumerates && !strstr(subject->body, "enumerate"));
