@@ -5,8 +5,8 @@ Usage: compare.py COMMAND MODEL [OPTIONS OF THE COMPILED RUN]
 The reference cannot sum the paths of a long chain. Such a model holds its own twin: with `const by_hand` set to 1 it
 runs the forward algorithm in place of `enumerate`, and that is what the reference is given.
 
-A line `# density loops: t(a, b) u()` lists the model's own loops as the compiler must leave them, with what each carries.
-There may be one for each of `explain`'s sweeps. A line `# workspace: at most N bytes` limits the tapes, and
+A line `# density loops: t(a, b) u()` lists the model's own loops as the compiler must leave them, with what each
+carries. There may be one for each of `explain`'s sweeps. A line `# workspace: at most N bytes` limits the tapes, and
 `# runs: at most N` limits how often any loop is entered under the sequential schedule.
 """
 
