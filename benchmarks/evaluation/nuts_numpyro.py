@@ -21,8 +21,9 @@ def garch(series: Any, sigma1: float) -> None:
     mu = numpyro.sample("mu", distributions.ImproperUniform(distributions.constraints.real, (), ()))
     alpha0 = numpyro.sample("alpha0", distributions.ImproperUniform(distributions.constraints.positive, (), ()))
     alpha1 = numpyro.sample("alpha1", distributions.Uniform(0, 1))
-    beta1 = numpyro.sample("beta1", distributions.Uniform(0, 1 - alpha1))
-    # The prior is flat over the triangle, so the last uniform's normalising term is taken back.
+    # With Uniform(0, 1 - alpha1), NumPyro would report draws scaled by the starting point's bound.
+    beta1 = numpyro.deterministic("beta1", numpyro.sample("share", distributions.Uniform(0, 1)) * (1 - alpha1))
+    # The Jacobian that makes the prior flat over the triangle.
     numpyro.factor("flat", jnp.log1p(-alpha1))
 
     def day(variance: Any, value: Any) -> tuple[Any, None]:
@@ -41,7 +42,8 @@ def main(data_path: Path, folder: Path, chains: int, draws: int) -> None:
     series = jnp.asarray(data["y"])
 
     start = time.perf_counter()
-    kernel = NUTS(garch, init_strategy=init_to_value(values=START))
+    values = {**START, "share": START["beta1"] / (1 - START["alpha1"])}
+    kernel = NUTS(garch, init_strategy=init_to_value(values=values))
     sampler = MCMC(kernel, num_warmup=draws, num_samples=draws, num_chains=chains, progress_bar=False)
     sampler.run(jax.random.key(0), series, data["sigma1"], extra_fields=("potential_energy",))
     found = jax.block_until_ready(sampler.get_samples(group_by_chain=True))
