@@ -12,7 +12,6 @@
 #define THREADS_ENTRY_COST 20000.0
 /* How long fading memory is taken to last, until rounds have been counted. */
 #define USUAL_WARM_UP 48.0
-#define FALLBACK_RISK 1.0
 /* In one evaluation, to be worth the time that lanes take to compile. */
 #define LEAST_SAVING 30.0
 /* Under a mask their tapes are not interleaved, and every strided access becomes a scattered one. */
@@ -147,7 +146,7 @@ static double chunked_cost(const Dealing *dealing, const Decision *decision) {
   if (decision->plan == PLAN_SLICE || (warm_up > length && !dealing->options->is_gpu))
     return cost + in_order;
   /* The less room a chunk has for a longer warm-up, the likelier a fallback is. */
-  double risk = dependence->is_cyclic && !dealing->options->is_gpu ? FALLBACK_RISK * warm_up / length : 0;
+  double risk = dependence->is_cyclic && !dealing->options->is_gpu ? warm_up / length : 0;
   return cost + risk * in_order + slice * (warm_up + (dependence->is_risky ? length : 0));
 }
 

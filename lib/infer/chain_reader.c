@@ -121,8 +121,7 @@ static bool read_lines(Reader *reader, Text *text) {
     for (size_t had = 0; !end; had = length) {
       length = text_look_ahead(text, 2 * had + 1);
       if (length == had)
-        return text->failed ||
-               error_set(reader->error, ERROR_DATA, "%s:%lld: the line has no end, so the file seems to be cut short",
+        return error_set(reader->error, ERROR_DATA, "%s:%lld: the line has no end, so the file seems to be cut short",
                          reader->path, reader->line);
       end = memchr(text->next, '\n', length);
     }

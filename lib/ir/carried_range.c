@@ -17,10 +17,6 @@ static bool is_empty(Range range) {
   return range.low > range.high;
 }
 
-static Range meet(Range a, Range b) {
-  return (Range){a.low > b.low ? a.low : b.low, a.high < b.high ? a.high : b.high};
-}
-
 static bool is_selection(const Node *node) {
   return node->opcode == IR_SELECT || node->opcode == IR_MERGE;
 }
@@ -59,19 +55,19 @@ static Range implied_range(const Node *node, const Node *condition, bool truth, 
   if (opcode == IR_NOT || (opcode == IR_EQUAL && y->kind == KIND_INT && node_is_int(y, 0)))
     return implied_range(node, x, !truth, depth);
   if (depth > 0 && opcode == (truth ? IR_AND : IR_OR))
-    return meet(implied_range(node, x, truth, depth - 1), implied_range(node, y, truth, depth - 1));
+    return range_meet(implied_range(node, x, truth, depth - 1), implied_range(node, y, truth, depth - 1));
   for (int side = 0; side < 2 && depth > 0 && is_selection(condition); side++) {
     const Node *other = side_of(condition, !side);
     if (node_is_constant(other) && (other->constant.integer != 0) != truth)
-      return meet(implied_range(node, condition_of(condition), side, depth - 1),
-                  implied_range(node, side_of(condition, side), truth, depth - 1));
+      return range_meet(implied_range(node, condition_of(condition), side, depth - 1),
+                        implied_range(node, side_of(condition, side), truth, depth - 1));
   }
   return FULL_RANGE;
 }
 
 /* Empty where the condition cannot have that truth. */
 static Range range_given(const Node *node, const Node *condition, bool truth, int depth) {
-  Range range = meet(node->range, implied_range(node, condition, truth, MAX_DEPTH));
+  Range range = range_meet(node->range, implied_range(node, condition, truth, MAX_DEPTH));
   if (depth == 0 ||
       (node->opcode != IR_ADD && node->opcode != IR_SUBTRACT && node->opcode != IR_MULTIPLY && !is_selection(node)))
     return range;
@@ -83,7 +79,7 @@ static Range range_given(const Node *node, const Node *condition, bool truth, in
       return operands[i].range;
     narrowed.operands[i] = &operands[i];
   }
-  return meet(range, range_of(&narrowed));
+  return range_meet(range, range_of(&narrowed));
 }
 
 /* Each side of a selected int counts only as far as its condition allows, so `if k < 3 { k += 1 }` stays within 3. */

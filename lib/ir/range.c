@@ -26,6 +26,10 @@ Range range_hull(Range a, Range b) {
   return (Range){least(a.low, b.low), greatest(a.high, b.high)};
 }
 
+Range range_meet(Range a, Range b) {
+  return (Range){greatest(a.low, b.low), least(a.high, b.high)};
+}
+
 static Range verdict(bool always, bool never) {
   return (Range){always, !never};
 }
@@ -89,7 +93,7 @@ Range range_of(const Node *node) {
   case IR_GUARD:
     if (!ranges_overlap(a, node->limits))
       return node->limits;
-    return (Range){greatest(a.low, node->limits.low), least(a.high, node->limits.high)};
+    return range_meet(a, node->limits);
   case IR_LOAD:
     return node->kind == KIND_BOOL ? unknown : array_of(node)->limits;
   case IR_CHOICE:

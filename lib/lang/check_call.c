@@ -32,10 +32,10 @@ static bool is_callable(const OperatorInfo *info, const Node *call) {
 
 static _Noreturn void refuse_function(Checker *checker, const Node *call) {
   const char *name = call->name;
-  if (distribution_named(name) != DIST_COUNT)
+  Distribution distribution = distribution_named(name);
+  if (distribution != DIST_COUNT)
     fail_model(checker, call->place, "'%s' is a distribution; write 'x ~ %s(...)' or 'log_prob(%s(...), x)'%s", name,
-               name, name,
-               strstr(name, "categorical") || strstr(name, "bernoulli") ? ", or put 'enumerate' before it" : "");
+               name, name, distribution_info(distribution)->is_enumerable ? ", or put 'enumerate' before it" : "");
   if (strcmp(name, "score") == 0)
     fail_model(checker, call->place, "'score' is a statement, and has no value");
   if (strcmp(name, "range") == 0)
