@@ -6,6 +6,7 @@
 #include "jit/pool.h"
 #include "passes/runtime.h"
 
+#include <stdatomic.h>
 #include <stddef.h>
 
 typedef struct {
@@ -24,17 +25,18 @@ typedef struct {
   int backoff;        /* the next cooldown */
 } LoopMemory;
 
-/* One for each worker. Only the first launches others. */
+/* One for each thread. Only the first launches others. */
 struct Runtime {
   _Alignas(64) LoopMemory *loops;
   Pool *pool;
-  int worker_count, loop_count;
+  int thread_count, loop_count;
   int64_t evaluation;
   bool is_careful; /* this evaluation has been restarted, and must not be again */
   int32_t status;
+  _Atomic int64_t next_worker; /* of this thread's own, where a launch has more workers than threads */
 };
 
-bool runtime_create(int workers, int loop_count, Runtime **runtime, Error *error);
+bool runtime_create(int threads, int loop_count, Runtime **runtime, Error *error);
 void runtime_free(Runtime *runtime);
 
 /* STATUS_DONE or STATUS_FAULT. */

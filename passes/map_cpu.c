@@ -76,7 +76,8 @@ static void call_driver(Widener *widener, const Step *step) {
     stride = callee && callee->total_bytes > stride ? callee->total_bytes : stride;
   }
   request[1] = int_constant(code, stride);
-  frame_reserve(frame, stride, LLVMConstIntGetSExtValue(operands[is_launch ? 1 : SPECULATE_WORKERS]));
+  int64_t workers = LLVMConstIntGetSExtValue(operands[is_launch ? 1 : SPECULATE_WORKERS]);
+  frame_reserve(frame, stride, workers < widener->options->workers ? workers : widener->options->workers);
   Val arguments[] = {frame->driver, in_slots(code, request, REQUEST_HEAD + count)};
   leave_unless_done(frame, code_call_named(code, is_launch ? "hunch_runtime_launch" : "hunch_runtime_speculate",
                                            status_type(code), arguments, COUNT_OF(arguments)));

@@ -10,6 +10,9 @@
 #define CHUNKS_ENTRY_COST 250.0
 /* Waking workers and moving their results between caches. */
 #define THREADS_ENTRY_COST 20000.0
+/* For a worker beyond a thread's first. All of those may add this share to a loop's time. */
+#define WORKER_ENTRY_COST 300.0
+#define MAX_WORKERS_OVERHEAD 0.01
 /* How long fading memory is taken to last, until rounds have been counted. */
 #define USUAL_WARM_UP 48.0
 /* In one evaluation, to be worth the time that lanes take to compile. */
@@ -22,8 +25,10 @@
 #define MINOR_SHARE 0.02
 #define MAX_PRIVATE_BYTES 1e9
 #define MAX_SHARED_SUM_BYTES 1e8
+#define MAX_SPARE_SUM_BYTES 2e7
 
 enum {
+  MOST_WORKERS_PER_THREAD = 16,
   LEAST_CHUNK = 16,    /* iterations, on a GPU, so that a round can mend a guess that was nearly right */
   LARGE_BODY = 600,    /* instructions */
   HEAVY_BODY = 1500,   /* cycles */
@@ -342,6 +347,23 @@ static const Decision *decide(Planner *planner, const Step *loop, bool may_launc
   return choices->best[may_launch] = arena_copy(planner->structure->code->arena, &best, 1, sizeof best);
 }
 
+/* With several workers for each thread, one that is held up, or whose iterations are long, leaves some to the others.
+ * Each worker has its own sums, so it does not matter which thread runs it. */
+static void divide_further(const Planner *planner, Decision *decision) {
+  const Dependence *dependence = decision->dependence;
+  if (planner->options->is_gpu || decision->workers == 1 || decision->workers < planner->options->workers ||
+      has_state(dependence))
+    return;
+  Dealing dealing = {dependence, planner->options, decision->lanes, true};
+  double cells = summed_cells(dependence);
+  double overhead =
+      WORKER_ENTRY_COST + cells + (decision->lanes > 1 ? lane_copies_cost(&dealing, decision->workers) : 0);
+  double each = fmin(MAX_WORKERS_OVERHEAD * decision->cost / overhead,
+                     count_of(dependence) / (decision->lanes * decision->workers));
+  each = fmin(each, MAX_SPARE_SUM_BYTES / (8 * (cells + 1) * decision->workers));
+  decision->workers *= (int)fmax(fmin(each, MOST_WORKERS_PER_THREAD), 1);
+}
+
 static void settle(Planner *planner, const StepList *steps, bool may_launch, bool is_in_lanes) {
   Arena *arena = planner->structure->code->arena;
   LIST_EACH (item, *steps) {
@@ -357,13 +379,14 @@ static void settle(Planner *planner, const StepList *steps, bool may_launch, boo
     Decision within = {choices_of(planner, step)->dependence, PLAN_WITHIN_LANES, 1, 1,
                        .reason = "a loop around it has the lanes"};
     Decision *decision = arena_copy(arena, is_in_lanes ? &within : decide(planner, step, may_launch), 1, sizeof within);
+    divide_further(planner, decision);
     map_put(arena, &planner->decisions, step, decision);
     settle(planner, &step->body, may_launch && decision->plan == PLAN_SEQUENTIAL && !planner->options->is_gpu,
            is_in_lanes || decision->lanes > 1);
   }
 }
 
-static LoopPlan report(Arena *arena, const Decision *decision) {
+static LoopPlan report(Arena *arena, const Decision *decision, int most_workers) {
   const Step *loop = decision->dependence->loop;
   int depth = 0;
   for (const Step *around = loop->parent; around; around = around->parent)
@@ -377,7 +400,7 @@ static LoopPlan report(Arena *arena, const Decision *decision) {
                     .reason = decision->reason,
                     .plan = decision->plan,
                     .lanes = decision->lanes,
-                    .workers = decision->workers,
+                    .workers = decision->workers < most_workers ? decision->workers : most_workers,
                     .cycles = usual_runs(loop) * decision->cost,
                     .waits = loop->facts.index && carried_latency(decision->dependence->structure, loop) >
                                                       scalar_body_cost(decision->dependence, NULL)};
@@ -396,7 +419,7 @@ Map plan_loops(const Structure *structure, const PassOptions *options, LoopPlanL
       continue;
     decision->interleaved = interleaved;
     decision->number = plans->count;
-    LIST_PUSH(arena, *plans, report(arena, decision));
+    LIST_PUSH(arena, *plans, report(arena, decision, options->workers));
     decision->is_minor = !options->is_gpu && plans->items[decision->number].cycles < MINOR_SHARE * total;
   }
   return planner.decisions;

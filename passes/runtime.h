@@ -41,7 +41,8 @@ typedef struct Runtime Runtime;
 /* Every function that a CPU's driver calls, kernels too. `shared` holds one argument in each eight bytes. */
 typedef int32_t Task(Runtime *runtime, char *workspace, int64_t worker, int64_t argument, const void *shared);
 
-/* Compiled code fills these in field by field, as eight-byte slots. */
+/* Compiled code fills these in field by field, as eight-byte slots. There may be more workers than threads, and the
+ * workspace has a stride for each thread. */
 typedef struct {
   char *workspace;
   int64_t workspace_stride;

@@ -16,7 +16,8 @@ static Function *sum_out_choices(Arena *arena, const Model *model, Function *fun
   function = prune(arena, find_carried_ranges(arena, function));
   function = prune(arena, predicate_choices(arena, model, function));
   function = snapshot_lifted_loads(arena, split_lifted_scores(arena, function));
-  return prune(arena, promote(arena, eliminate_choices(arena, model, function)));
+  function = prune(arena, promote(arena, eliminate_choices(arena, model, function)));
+  return sum_squares_by_moments(arena, function);
 }
 
 void build_kernels(Arena *arena, const Model *model, KernelKind count, const Function *kernels[KERNEL_COUNT]) {

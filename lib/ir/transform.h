@@ -45,6 +45,9 @@ Function *split_lifted_scores(Arena *arena, const Function *function);
 Function *snapshot_lifted_loads(Arena *arena, const Function *function);
 Function *eliminate_choices(Arena *arena, const Model *model, const Function *function);
 
+/* Where a sum of squares is taken for each value of a choice, takes three sums that serve for all of them. */
+Function *sum_squares_by_moments(Arena *arena, const Function *function);
+
 /* Work that a loop does not change, and work that depends only on parameters and small ints, is done once. */
 Function *hoist_invariants(Arena *arena, Function *function);
 Function *table_reductions(Arena *arena, Function *function);
