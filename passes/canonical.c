@@ -18,6 +18,7 @@ static const struct {
     [PRIMITIVE_ACCUMULATE_LOG] = {"accumulate_log", GIVES_NOTHING, 3, false},
     [PRIMITIVE_FINITE] = {"finite", GIVES_FIRST, 1, false},
     [PRIMITIVE_STORE_OR_ZERO] = {"store_or_zero", GIVES_NOTHING, 2, false},
+    [PRIMITIVE_PREFETCH] = {"prefetch", GIVES_NOTHING, 0, false},
     [PRIMITIVE_LANE_INDEX] = {"lane_index", GIVES_INT, 0, false},
     [PRIMITIVE_LANE_SHIFT_UP] = {"shift_up", GIVES_FIRST, 1, false},
     [PRIMITIVE_LANE_SHIFT_DOWN] = {"shift_down", GIVES_FIRST, 1, false},

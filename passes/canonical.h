@@ -36,6 +36,7 @@ typedef enum {
   PRIMITIVE_ACCUMULATE_LOG, /* address, x, y: adds x * log(y), for a constant x */
   PRIMITIVE_FINITE,         /* value: itself, or 0 where it is not finite */
   PRIMITIVE_STORE_OR_ZERO,  /* address, value: a store in which idle lanes take part, with 0 */
+  PRIMITIVE_PREFETCH,       /* address, bytes: a hint that the line so far beyond the first lane's cell is wanted */
   PRIMITIVE_LANE_INDEX,
   PRIMITIVE_LANE_SHIFT_UP,   /* value, older: the value in the lane below; the first lane gets the last of `older` */
   PRIMITIVE_LANE_SHIFT_DOWN, /* the mirror image */

@@ -2,7 +2,7 @@
 
 #include "passes/product.h"
 
-enum { BATCH_ROWS = 64, MAX_TILE_ROWS = 12, COUNTER_STRIDE = 16 };
+enum { BATCH_ROWS = 64, MAX_TILE_ROWS = 12, COUNTER_STRIDE = 16, CACHE_LINE = 64, MAX_CACHED_BYTES = 1 << 15 };
 
 struct Batch {
   const Product *product;
@@ -66,12 +66,21 @@ static Val grid_address(const Code *code, const Grid *grid, Val i, int64_t row, 
   return code_address(code, grid->cell, grid->array, grid_index(code, grid, i, row, k));
 }
 
+static void prefetch(const Code *code, Val address, int64_t bytes_ahead) {
+  call_primitive(code, PRIMITIVE_PREFETCH, (Val[]){address, int_constant(code, bytes_ahead)}, 2);
+}
+
+static bool is_large(const Product *product, const Update *update) {
+  return product->counts[0] * product->counts[1] * type_bytes(update->target.access->cell) > MAX_CACHED_BYTES;
+}
+
 /* target[i] += matrix[i, k] * vector[k], over `depth` values of k. */
 typedef struct {
   Grid target, matrix, vector;
   Val depth;
   Val is_active; /* NULL, or whether this lane's target exists */
   bool is_own;   /* the sums start from the target, so they round as the plain loops would */
+  bool is_large; /* a processor does not foresee a walk down the columns of a matrix that outgrows its cache */
 } Tile;
 
 static void emit_tile(const Code *code, const Tile *tile, Val i, int rows) {
@@ -79,7 +88,11 @@ static void emit_tile(const Code *code, const Tile *tile, Val i, int rows) {
   Val sums[MAX_TILE_ROWS];
   for (int row = 0; row < rows; row++)
     sums[row] = tile->is_own ? grid_load(code, &tile->target, i, row, zero) : LLVMConstNull(tile->target.cell);
+  for (int row = 0; row < rows && tile->is_large && tile->target.steps[0] > 1; row++)
+    prefetch(code, grid_address(code, &tile->target, i, row, zero), CACHE_LINE - 1);
   LoopFrame along = loop_begin(code, tile->depth, false, "k");
+  if (tile->is_large && tile->matrix.steps[0] == 1)
+    prefetch(code, grid_address(code, &tile->matrix, i, 0, along.index), 2 * rows * type_bytes(tile->matrix.cell));
   Val value = grid_load(code, &tile->vector, zero, 0, along.index);
   for (int row = 0; row < rows; row++) {
     sums[row] = loop_carry(code, &along, sums[row], "sum");
@@ -122,7 +135,8 @@ static void apply_matrix(const Outline *outline, const Product *product, const U
                grid_of(outline, update, &update->second),
                int_constant(code, product->counts[update->k]),
                NULL,
-               update->target.is_own};
+               update->target.is_own,
+               is_large(product, update)};
   if (!update->second.is_own || update->second.is_sanitised) {
     Val packed = code_array(code, tile.vector.cell, product->counts[update->k], "packed");
     LoopFrame cells = loop_begin(code, tile.depth, false, "cell");
@@ -172,7 +186,8 @@ static Val define_adder(const Outline *outline, const Batch *batch) {
                  {LLVMGetParam(adder, OWN_PARAMETERS + 2), column, {0, batch->padded_width}, cell, false},
                  LLVMGetParam(adder, OWN_PARAMETERS + 3),
                  is_tail ? code_compare(code, LLVMIntSLT, column, int_constant(code, width_of(batch))) : NULL,
-                 false};
+                 false,
+                 is_large(batch->product, update)};
     emit_tiles(code, &tile, height_of(batch), tile_rows(outline));
     loop_end(code, &loop);
   }

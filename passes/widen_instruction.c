@@ -80,6 +80,18 @@ static void store_or_zero(const Widener *widener, Wide address, Wide value, LLVM
                           cell);
 }
 
+static void prefetch(const Widener *widener, const Step *step, Wide address, Val bytes) {
+  enum { READ = 0, KEEP = 3, DATA = 1 };
+  const Code *code = widener->code;
+  if (widener->options->is_gpu || address.is_private || address.spread == SPREAD_VARYING)
+    return;
+  Val cell = scalar_of(widener, LLVMGetOperand(step->value, 0));
+  LLVMTypeRef word = LLVMInt32TypeInContext(code->context);
+  Val arguments[] = {LLVMBuildGEP2(code->builder, LLVMInt8TypeInContext(code->context), cell, &bytes, 1, ""),
+                     LLVMConstInt(word, READ, false), LLVMConstInt(word, KEEP, false), LLVMConstInt(word, DATA, false)};
+  code_intrinsic(code, "llvm.prefetch", (LLVMTypeRef[]){pointer_type(code)}, 1, arguments, COUNT_OF(arguments));
+}
+
 static void widen_guard(const Widener *widener, Wide condition) {
   const Code *code = widener->code;
   if (condition.spread == SPREAD_UNIFORM && is_int_constant(condition.value, -1))
@@ -116,6 +128,9 @@ static Wide widen_primitive(Widener *widener, const Step *step) {
                                          : varying(finite_or_zero(code, x[0].value));
   case PRIMITIVE_STORE_OR_ZERO:
     store_or_zero(widener, x[0], x[1], LLVMTypeOf(LLVMGetOperand(step->value, 1)));
+    return (Wide){0};
+  case PRIMITIVE_PREFETCH:
+    prefetch(widener, step, x[0], x[1].value);
     return (Wide){0};
   case PRIMITIVE_LANE_INDEX:
     return affine(int_constant(code, 0), int_constant(code, widener->lanes > 1));
