@@ -22,6 +22,7 @@ static Function *sum_out_choices(Arena *arena, const Model *model, Function *fun
 
 void build_kernels(Arena *arena, const Model *model, KernelKind count, const Function *kernels[KERNEL_COUNT]) {
   Function *density = lower_model(arena, model);
+  density = unwind_queues(arena, promote(arena, unroll_single_cells(arena, density)));
   density = simplify(arena, density);
   density = borrow_arrays(arena, density);
   density = solve_counters(arena, density);
@@ -35,5 +36,5 @@ void build_kernels(Arena *arena, const Model *model, KernelKind count, const Fun
   density = meld_branches(arena, collect_scores(arena, distribute_products(arena, density)));
   kernels[KERNEL_DENSITY] = finish(arena, density);
   if (count > KERNEL_GRADIENT)
-    kernels[KERNEL_GRADIENT] = finish(arena, simplify(arena, gradient_of(arena, density)));
+    kernels[KERNEL_GRADIENT] = finish(arena, gather_convolutions(arena, simplify(arena, gradient_of(arena, density))));
 }

@@ -6,42 +6,47 @@
 #include "ir/rewrite.h"
 #include "ir/transform.h"
 
-enum { LEAST_COUNT = 8, LEAST_REUSE = 3, MAX_NODES = 200 };
+enum { LEAST_COUNT = 8, LEAST_REUSE = 3 };
 
 /* What a value changes with: the iterations of the sum, the loops around it that repeat it, or both. */
-typedef enum { VARIES_INSIDE = 1, VARIES_OUTSIDE = 2, VARIES_BOTH = 3 } Variation;
+typedef enum { VARIES_NEVER, VARIES_INSIDE, VARIES_OUTSIDE, VARIES_BOTH } Variation;
 
 typedef struct {
   Rewriter rewriter;
   NodeList *writes;
+  Variation *variations; /* by the id of a node in a sum's loop */
 } Squaring;
 
 typedef struct {
   Squaring *squaring;
   Node *loop;
   const Node *around; /* the outermost of the loops that repeat it */
-  Node *array;        /* the sum */
-  Node *square;       /* a product with the residual in it twice */
-  Node *residual;     /* NULL where the product's factors already vary apart, as when only the scale is chosen */
-  Node *unknown;      /* what the residual is affine in */
+  const Node *addition;
+  Node *square;   /* a product with the residual in it twice */
+  Node *residual; /* NULL where the product's factors already vary apart, as when only the scale is chosen */
+  Node *unknown;  /* what the residual is affine in */
   int residual_count;
-  int budget;
 } Squares;
 
-static Variation variation_of(Squares *squares, const Node *node) {
-  if (!node || --squares->budget < 0)
-    return node ? VARIES_BOTH : 0;
-  if (!node_is_inside(node, squares->loop)) {
-    EACH_NODE (write, squares->squaring->writes[node->id]) {
-      if (node_is_inside(write, squares->around))
-        return VARIES_OUTSIDE;
-    }
-    return node_is_inside(node, squares->around) ? VARIES_OUTSIDE : 0;
+static Variation variation_of(const Squares *squares, const Node *node) {
+  if (node == squares->loop->index)
+    return VARIES_INSIDE;
+  if (node_is_inside(node, squares->loop))
+    return squares->squaring->variations[node->id];
+  EACH_NODE (write, squares->squaring->writes[node->id]) {
+    if (node_is_inside(write, squares->around))
+      return VARIES_OUTSIDE;
   }
-  Variation variation = VARIES_INSIDE;
-  for (int i = 0; i < MAX_OPERANDS; i++)
-    variation |= variation_of(squares, node->operands[i]);
-  return variation;
+  return node_is_inside(node, squares->around) ? VARIES_OUTSIDE : VARIES_NEVER;
+}
+
+static void find_variations(const Squares *squares) {
+  EACH_NODE (node, squares->loop->body->nodes) {
+    Variation variation = VARIES_INSIDE;
+    for (int i = 0; i < MAX_OPERANDS && node->operands[i]; i++)
+      variation |= variation_of(squares, node->operands[i]);
+    squares->squaring->variations[node->id] = variation;
+  }
 }
 
 static bool is_sum(const Node *node) {
@@ -107,9 +112,10 @@ static bool find_squares(Squaring *squaring, Node *loop, Squares *squares) {
     if (!addition || !around || around->opcode != IR_LOOP || around->label.index)
       return false;
   }
-  *squares = (Squares){squaring, loop, around, array_of(addition), .budget = MAX_NODES};
-  return variation_of(squares, loop->operands[0]) == 0 && find_square(squares, addition->operands[2]) &&
-         squares->square && squares->budget >= 0;
+  *squares = (Squares){.squaring = squaring, .loop = loop, .around = around, .addition = addition};
+  find_variations(squares);
+  return variation_of(squares, loop->operands[0]) == VARIES_NEVER && find_square(squares, addition->operands[2]) &&
+         squares->square;
 }
 
 static Builder *builder_of(const Squares *squares) {
@@ -117,19 +123,14 @@ static Builder *builder_of(const Squares *squares) {
   return &squares->squaring->rewriter.builder;
 }
 
-static Variation fresh_variation(Squares *squares, const Node *node) {
-  squares->budget = MAX_NODES;
-  return variation_of(squares, node);
-}
-
 static Node *copied(const Squares *squares, const Node *node) {
   return copy_of(&squares->squaring->rewriter, node);
 }
 
-static Node *residual_at(Squares *squares, const Node *node, Node *at) {
+static Node *residual_at(const Squares *squares, const Node *node, Node *at) {
   if (node == squares->unknown || !node)
     return node ? at : NULL;
-  if (fresh_variation(squares, node) != VARIES_BOTH)
+  if (variation_of(squares, node) != VARIES_BOTH)
     return copied(squares, node);
   Node *first = residual_at(squares, node->operands[0], at);
   Node *second = residual_at(squares, node->operands[1], at);
@@ -137,10 +138,10 @@ static Node *residual_at(Squares *squares, const Node *node, Node *at) {
 }
 
 /* Of the residual in the unknown. */
-static Node *slope_of(Squares *squares, const Node *node) {
+static Node *slope_of(const Squares *squares, const Node *node) {
   if (node == squares->unknown)
     return ir_real(builder_of(squares), 1);
-  int side = !(fresh_variation(squares, node->operands[0]) & VARIES_OUTSIDE);
+  int side = !(variation_of(squares, node->operands[0]) & VARIES_OUTSIDE);
   Node *slope = slope_of(squares, node->operands[side]);
   if (node->opcode == IR_MULTIPLY)
     return ir_multiply(builder_of(squares), slope, copied(squares, node->operands[!side]));
@@ -149,12 +150,12 @@ static Node *slope_of(Squares *squares, const Node *node) {
 }
 
 /* The square with two other values for its residuals, and without the factors that all iterations share. */
-static Node *weighted(Squares *squares, const Node *node, Node *const **values) {
+static Node *weighted(const Squares *squares, const Node *node, Node *const **values) {
   if (node == squares->residual)
     return *(*values)++;
   if (!node_is_inside(node, squares->loop))
     return ir_real(builder_of(squares), 1);
-  if (fresh_variation(squares, node) != VARIES_BOTH)
+  if (variation_of(squares, node) != VARIES_BOTH)
     return copied(squares, node);
   Node *first = weighted(squares, node->operands[0], values);
   Node *second = weighted(squares, node->operands[1], values);
@@ -162,16 +163,16 @@ static Node *weighted(Squares *squares, const Node *node, Node *const **values) 
 }
 
 /* One at a time, since their product alone may be out of range. */
-static Node *times_shared_factors(Squares *squares, const Node *node, Node *value) {
+static Node *times_shared_factors(const Squares *squares, const Node *node, Node *value) {
   if (!node_is_inside(node, squares->loop))
     return ir_multiply(builder_of(squares), value, copied(squares, node));
-  if (node == squares->residual || fresh_variation(squares, node) != VARIES_BOTH)
+  if (node == squares->residual || variation_of(squares, node) != VARIES_BOTH)
     return value;
   return times_shared_factors(squares, node->operands[1], times_shared_factors(squares, node->operands[0], value));
 }
 
 /* The sum over the loop of residual * residual, residual * slope and slope * slope, with the unknown at `at`. */
-static void sum_moments(Squares *squares, Node *at, Node *moments[3]) {
+static void sum_moments(const Squares *squares, Node *at, Node *moments[3]) {
   Rewriter *rewriter = &squares->squaring->rewriter;
   Builder *builder = builder_of(squares);
   Node *first = ir_int(builder, 0);
@@ -181,7 +182,7 @@ static void sum_moments(Squares *squares, Node *at, Node *moments[3]) {
   }
   Node *loop = rewrite_loop_begin(rewriter, squares->loop, copied_operand(rewriter, squares->loop, 0));
   EACH_NODE (node, squares->loop->body->nodes) {
-    if (node->opcode != IR_ACCUMULATE && fresh_variation(squares, node) != VARIES_BOTH)
+    if (node->opcode != IR_ACCUMULATE && variation_of(squares, node) != VARIES_BOTH)
       rewrite_plainly(rewriter, node);
   }
   Node *residual = residual_at(squares, squares->residual, at);
@@ -196,7 +197,7 @@ static void sum_moments(Squares *squares, Node *at, Node *moments[3]) {
 }
 
 /* The loop's term, summed, given the sum of its square. */
-static Node *total_of(Squares *squares, const Node *node, Node *sum) {
+static Node *total_of(const Squares *squares, const Node *node, Node *sum) {
   if (node == squares->square)
     return times_shared_factors(squares, node, sum);
   if (!node_is_inside(node, squares->loop)) {
@@ -214,7 +215,7 @@ static Node *is_in_range(Builder *builder, Node *value) {
   return ir_binary(builder, IR_AND, is_large_enough, ir_binary(builder, IR_LESS, value, ir_reciprocal(builder, least)));
 }
 
-static Node *quadratic_sum(Squares *squares, Node **is_safe) {
+static Node *quadratic_sum(const Squares *squares, Node **is_safe) {
   Builder *builder = builder_of(squares);
   Node *moments[3];
   sum_moments(squares, ir_real(builder, 0), moments);
@@ -233,7 +234,7 @@ static Node *quadratic_sum(Squares *squares, Node **is_safe) {
   return sum;
 }
 
-static void sum_by_moments(Squares *squares) {
+static void sum_by_moments(const Squares *squares) {
   Builder *builder = builder_of(squares);
   Node *is_safe = ir_bool(builder, true);
   Node *sum = quadratic_sum(squares, &is_safe);
@@ -241,8 +242,8 @@ static void sum_by_moments(Squares *squares) {
   Node *branch = ir_if_begin(builder, ir_unary(builder, IR_RARELY, ir_unary(builder, IR_NOT, is_safe)));
   rewrite_plainly(&squares->squaring->rewriter, squares->loop);
   ir_else(builder, branch);
-  ir_accumulate(builder, copied(squares, squares->array), ir_int(builder, 0),
-                total_of(squares, only_addition(squares->loop)->operands[2], sum));
+  ir_accumulate(builder, copied(squares, array_of(squares->addition)), ir_int(builder, 0),
+                total_of(squares, squares->addition->operands[2], sum));
   ir_if_end(builder, branch);
 }
 
@@ -256,6 +257,7 @@ static void visit(Rewriter *rewriter, Node *node) {
 }
 
 Function *sum_squares_by_moments(Arena *arena, const Function *function) {
-  Squaring squaring = {rewriter_start(arena, function, visit), list_writes(arena, function)};
+  Squaring squaring = {rewriter_start(arena, function, visit), list_writes(arena, function),
+                       ARENA_ARRAY(arena, Variation, function->node_count)};
   return prune(arena, rewrite_function(&squaring.rewriter));
 }

@@ -12,6 +12,8 @@ Function *prune(Arena *arena, const Function *function);
 
 /* Unrolls short inner loops, so that small arrays are indexed by constants. */
 Function *unroll(Arena *arena, const Function *function);
+/* Only those over an array of one cell, which leaves the shape of all other work as it was written. */
+Function *unroll_single_cells(Arena *arena, const Function *function);
 
 /* Joins nested loops over cells, where their arrays are contiguous. */
 Function *collapse_nests(Arena *arena, const Function *function);
@@ -35,6 +37,9 @@ Function *slide_windows(Arena *arena, const Function *function);
 
 /* Where a loop carries an array that is a copy of some inputs, reads those instead. */
 Function *forward_inputs(Arena *arena, const Function *function);
+
+/* Where a loop carries a queue of its latest inputs, reads a history of them instead. */
+Function *unwind_queues(Arena *arena, const Function *function);
 
 /* Gives each carried int the range that it stays within. It rewrites the ranges of the function that it is given. */
 Function *find_carried_ranges(Arena *arena, Function *function);
@@ -70,6 +75,9 @@ Function *gather_sums(Arena *arena, const Function *function);
 
 /* Where an array is cleared and then has each cell written once, stores instead. */
 Function *skip_clearing(Arena *arena, const Function *function);
+
+/* Where the iterations of a loop add to overlapping stretches of an array, has each cell gather its sum instead. */
+Function *gather_convolutions(Arena *arena, const Function *function);
 
 /* The density and its gradient, with tapes in proportion to iterations times carried state. */
 Function *gradient_of(Arena *arena, const Function *function);

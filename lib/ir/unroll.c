@@ -109,18 +109,19 @@ static bool pin_arrays(const Unrolling *unrolling, const Node *loop) {
   return changed;
 }
 
+static void unroll_loop(Rewriter *rewriter, const Node *loop, int64_t count) {
+  Node **state = rewrite_initial_state(rewriter, loop);
+  for (int64_t i = 0; i < count; i++)
+    rewrite_iteration(rewriter, loop, ir_int(&rewriter->builder, loop->descends ? count - 1 - i : i), state);
+  rewrite_final_state(rewriter, loop, state);
+}
+
 static void visit(Rewriter *rewriter, Node *node) {
   const Node *count = node->opcode == IR_LOOP ? copied_operand(rewriter, node, 0) : NULL;
-  if (!count || !unrolls((Unrolling *)rewriter, node, count)) {
+  if (count && unrolls((Unrolling *)rewriter, node, count))
+    unroll_loop(rewriter, node, count->constant.integer);
+  else
     rewrite_plainly(rewriter, node);
-    return;
-  }
-  Node **state = rewrite_initial_state(rewriter, node);
-  for (int64_t i = 0; i < count->constant.integer; i++) {
-    int64_t index = node->descends ? count->constant.integer - 1 - i : i;
-    rewrite_iteration(rewriter, node, ir_int(&rewriter->builder, index), state);
-  }
-  rewrite_final_state(rewriter, node, state);
 }
 
 Function *unroll(Arena *arena, const Function *function) {
@@ -135,4 +136,16 @@ Function *unroll(Arena *arena, const Function *function) {
     }
   }
   return rewrite_function(&unrolling.rewriter);
+}
+
+static void visit_single(Rewriter *rewriter, Node *node) {
+  if (node->opcode == IR_LOOP && !node->label.index && node_is_int(node->operands[0], 1))
+    unroll_loop(rewriter, node, 1);
+  else
+    rewrite_plainly(rewriter, node);
+}
+
+Function *unroll_single_cells(Arena *arena, const Function *function) {
+  Rewriter rewriter = rewriter_start(arena, function, visit_single);
+  return rewrite_function(&rewriter);
 }

@@ -1,6 +1,7 @@
 /* Launching tasks on workers, and gathering what they report. */
 #include "jit/runtime.h"
 
+#include <sched.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -80,12 +81,40 @@ static void counts_are_of_the_latest_evaluation(void **state) {
   }
 }
 
+enum { MANY_WORKERS = 10 * WORKERS + 1 };
+
+/* The first worker waits for all the others, so its thread cannot be the one that runs its own share. */
+static int32_t tally(Runtime *runtime, char *workspace, int64_t worker, int64_t argument, const void *shared) {
+  (void)runtime, (void)argument;
+  atomic_int *runs = (atomic_int *)shared;
+  for (int other = 1; other < MANY_WORKERS && worker == 0; other++)
+    while (atomic_load(&runs[other]) == 0)
+      sched_yield();
+  (*workspace)++;
+  atomic_fetch_add(&runs[worker], 1);
+  return worker == 1 ? STATUS_FAULT : STATUS_DONE;
+}
+
+static void threads_take_over_the_workers_of_one_that_is_held_up(void **state) {
+  for (int launch = 0; launch < 3; launch++) {
+    char workspace[WORKERS][STRIDE] = {0};
+    atomic_int runs[MANY_WORKERS] = {0};
+    assert_int_equal(hunch_runtime_launch(*state, &(Launch){*workspace, STRIDE, runs, tally, MANY_WORKERS}),
+                     STATUS_FAULT);
+    for (int worker = 0; worker < MANY_WORKERS; worker++)
+      assert_int_equal(runs[worker], 1);
+    assert_int_equal(workspace[0][0], 1);
+    assert_int_equal(workspace[1][0] + workspace[2][0], MANY_WORKERS - 1);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test_setup_teardown(each_worker_has_its_own_workspace, set_up, tear_down),
       cmocka_unit_test_setup_teardown(a_fault_in_any_worker_fails_that_evaluation_alone, set_up, tear_down),
       cmocka_unit_test_setup_teardown(a_restart_outranks_a_fault_and_makes_every_worker_careful, set_up, tear_down),
       cmocka_unit_test_setup_teardown(counts_are_of_the_latest_evaluation, set_up, tear_down),
+      cmocka_unit_test_setup_teardown(threads_take_over_the_workers_of_one_that_is_held_up, set_up, tear_down),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -12,7 +12,7 @@ function(model_tests schedule threads)
 endfunction()
 
 model_tests(auto 1 counters hmm_change_point hmm_nested hmm_network matrix_rows network_masked regimes
-  guarded_counter row_reductions unbounded_count updated_argument)
+  guarded_counter hmm_blocks moving_sums queues row_reductions unbounded_count updated_argument)
 model_tests(auto 2 arma_volatility hierarchical hmm_left_to_right hmm_ragged hmm_second_order kalman network_recurrent)
 model_tests(speculative 1 arma_volatility hmm_switching_garch network_ragged)
-model_tests(speculative 2 counters hmm_time_varying network_masked regimes)
+model_tests(speculative 2 counters moving_sums hmm_time_varying network_masked regimes)

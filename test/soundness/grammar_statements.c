@@ -106,6 +106,9 @@ static const Rule OBSERVATION_RULES[] = {
     {30, ENUMERATION, "$choosing"},
     {15, ENUMERATION, "if $test {\n$observation} else {\n$observation$observation}\n"},
     {5, ENUMERATION, "for &k in range(K) {\n$observation}\n"},
+    {4, ENUMERATION, "$series ~ normal(w[?choice] * $series, 2 + sin($real))\n"},
+    {3, ENUMERATION, "for &t in range(stop) { y[?t] ~ normal($real - w[?choice], exp(h[?t] * w[$k])) }\n"},
+    {2, ENUMERATION, "$series ~ normal($real, sqrt(2 + sin(w[?choice])))\n"},
     {3, ENUMERATION, "for &k in range(?choice + 1) {\n$observation}\n"},
     {5, ENUMERATION, "if 1 {\nvar &state = $real\nif $test { ?state = $real }\n$observation}\n"},
     {0},
@@ -156,6 +159,18 @@ static const Rule LOOP_RULES[] = {
     {1, 0, "for &k in range($k, K) {\n$body}\n"},
     {24, 0, "$recurrence"},
     {8, 0, "$trap"},
+    {3, 0,
+     "var &own = concat($vector, w, w, w)\nfor &t in range(stop) {\nscore(sin(sum(?own) / K + ?own[$k]))\n$block"
+     "?own = concat(?own[1:4 * K], [h[?t] * a])\n}\nscore(sin(?own[$k]))\n"},
+    {3, 0,
+     "var &own = concat(w, w, w, $vector)\nfor &t in range(T) {\n?own = concat([h[$t]], ?own[0:4 * K - 1])\n"
+     "y[?t] ~ normal(sum(?own[0:K] * w) / K + ?own[4 * K - 1], 2)\n$block}\n"},
+    {4, 0,
+     "for &t in range(K, stop) {\nvar &state = 0.0\nfor &k in range($k) {\n?state += w[?k] * h[?t - 1 - ?k] / K\n}\n"
+     "$observation}\n"},
+    {3, 0,
+     "for &t in range(T - K) {\nvar &state = 0.0\nfor &k in range(lag % K) {\n?state -= w[?k] * h[?t + ?k]\n}\n"
+     "score(sin(?state))\n$block}\n"},
     {5, 0, "var &state = a\nfor &t in range(T) {\n?state += $rate * h[?t]\n$observation$observation}\n"},
     {3, 0, "var &counter = 0\nfor &t in range(stop) {\n$observation$observation?counter += flag[?t]\n}\n"},
     {5, 0, "var &state = a\nfor &t in range(T) {\n$observation$block?state = h[?t] * y[?t]\n}\n"},
