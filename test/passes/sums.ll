@@ -29,7 +29,8 @@ declare double @hunch.exp.f64(double)
 
 ; CHECK-LABEL: define void @kernel(
 ; CHECK: %partial = alloca [{{[0-9]+}} x double]
-; CHECK: @hunch.launch(ptr @loop0_lanes, i64 2,
+; The loop is long enough for each of the two threads to have sixteen workers.
+; CHECK: @hunch.launch(ptr @loop0_lanes, i64 32,
 ; CHECK: @hunch.launch(ptr @loop0_sums,
 ; CHECK-LABEL: define internal void @loop0_lanes(
 ; CHECK-NOT: ptr %{{bins|total}},
