@@ -99,13 +99,13 @@ static double count_collisions(const Dealing *dealing, const ArrayUse *use) {
 }
 
 bool wants_lane_copies(const Dealing *dealing, const ArrayUse *use, int workers) {
-  if (use->use != USE_SUMMED || use->size * dealing->lanes * type_bytes(use->cell) > MAX_LANE_COPY_BYTES)
+  if (use->use != USE_SUMMED || use->window.cells * dealing->lanes * type_bytes(use->cell) > MAX_LANE_COPY_BYTES)
     return false;
-  if (use->size == 1)
+  if (use->window.cells == 1)
     return true;
   if (*use->collisions < 0)
     *use->collisions = count_collisions(dealing, use);
-  return *use->collisions / (dealing->lanes * workers) > (double)use->size;
+  return *use->collisions / (dealing->lanes * workers) > (double)use->window.cells;
 }
 
 static double registers_of(const Dealing *dealing) {

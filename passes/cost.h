@@ -20,7 +20,7 @@ double lanes_body_cost(const Dealing *dealing, const Slice *slice);
 /* The least time that an iteration can take, because it waits for the one before. */
 double carried_latency(const Structure *structure, const Step *loop);
 
-/* Whether each lane should sum into a copy of the array. */
+/* Whether each lane should sum into a copy of the array's window. */
 bool wants_lane_copies(const Dealing *dealing, const ArrayUse *use, int workers);
 
 #endif

@@ -1,7 +1,5 @@
 #include "passes/dependence.h"
 
-#include "passes/stride.h"
-
 #include <string.h>
 
 enum { HARMLESS_ITERATIONS = 1 << 16, MAX_CHAIN = 64 };
@@ -54,7 +52,7 @@ static void note_access(Dependence *dependence, Step *access) {
     int64_t size = array_size(dependence->structure, access->array, access->cell);
     double *collisions = arena_copy(arena_of(dependence), &(double){-1}, 1, sizeof(double));
     LIST_PUSH(arena_of(dependence), dependence->arrays,
-              (ArrayUse){access->array, access->cell, size, USE_READ, {0}, collisions});
+              (ArrayUse){access->array, access->cell, size, USE_READ, {0}, collisions, {.cells = size}});
     use = &dependence->arrays.items[dependence->arrays.count - 1];
   }
   if (use->cell != access->cell)
@@ -102,6 +100,12 @@ static Use classify(const Dependence *dependence, const ArrayUse *use) {
   if (accesses_are_disjoint(dependence->structure, &use->accesses, dependence->loop))
     return USE_DISJOINT;
   return additions == use->accesses.count ? USE_SUMMED : USE_CARRIED;
+}
+
+static void narrow_window(const Dependence *dependence, ArrayUse *use) {
+  Stride all = common_stride(dependence->structure, &use->accesses, dependence->loop);
+  if (all.is_bounded && all.step == 0 && all.low <= all.high && all.high - all.low + 1 < use->size)
+    use->window = (Window){all.fixed, all.low, all.high - all.low + 1};
 }
 
 Slice empty_slice(const Dependence *dependence) {
@@ -245,6 +249,8 @@ const Dependence *find_dependence(const Structure *structure, const Step *loop) 
   LIST_EACH (use, dependence->arrays) {
     if (use->use >= USE_SUMMED && use->size < 0)
       dependence->obstacle = "it writes an array of unknown size";
+    if (use->use == USE_SUMMED)
+      narrow_window(dependence, use);
     dependence->carried_cells += use->use == USE_CARRIED && use->size > 0 ? use->size : 0;
   }
   find_depths(dependence);

@@ -3,6 +3,7 @@
 #define HUNCH_PASSES_DEPENDENCE_H
 
 #include "passes/influence.h"
+#include "passes/stride.h"
 
 typedef enum {
   USE_READ,     /* never written */
@@ -10,6 +11,13 @@ typedef enum {
   USE_SUMMED,   /* only accumulated into */
   USE_CARRIED,  /* part of the state */
 } Use;
+
+/* The cells that one run of a loop can touch, such as one row. They start at the sum of the terms and `first`. Those
+ * that it does not touch may lie outside the array. */
+typedef struct {
+  TermList terms;
+  int64_t first, cells;
+} Window;
 
 /* An array from outside the loop. */
 typedef struct {
@@ -19,6 +27,7 @@ typedef struct {
   Use use;
   StepList accesses;
   double *collisions; /* negative until cost.c has worked it out, which takes long */
+  Window window;
 } ArrayUse;
 
 /* Set for a phi that feeds itself, or that depends on one which does. */

@@ -29,6 +29,15 @@ Val outline_received(const Outline *outline, Val value) {
   return position < 0 ? value : LLVMGetParam(outline->function, (unsigned)(OWN_PARAMETERS + position));
 }
 
+Val outline_add_terms(const Outline *outline, int64_t constant, const TermList *terms) {
+  const Code *code = outline->code;
+  Val sum = int_constant(code, constant);
+  LIST_EACH (term, *terms) {
+    sum = code_add(code, sum, code_scale(code, copied(&outline->copier, term->value), term->factor));
+  }
+  return sum;
+}
+
 Outline outline_loop(Copier *caller, const PassOptions *options, const Decision *decision) {
   const Code *code = caller->code;
   const Dependence *dependence = decision->dependence;
@@ -158,6 +167,28 @@ static bool intercept_commit(Copier *copier, const Step *step) {
   return multiply_instead(copier->state, step) || emit_product(copier->state, step);
 }
 
+static Val window_start(const Outline *outline, const ArrayUse *use) {
+  return outline_add_terms(outline, use->window.first, &use->window.terms);
+}
+
+/* A cell that no lane added to is left alone. It may be another worker's, in a loop around this one, and even adding
+ * zero to it could undo that worker's addition. */
+static void add_lane_copies(const Outline *outline, const ArrayUse *use, Val target) {
+  const Code *code = outline->code;
+  bool is_indexed = false;
+  LIST_EACH (access, use->accesses) {
+    is_indexed |= (*access)->address != use->array;
+  }
+  Stripes cells = stripes_begin(code, window_start(outline, use), use->window.cells, NULL, 1);
+  Val own = code_load(code, use->cell, copied(&outline->copier, use->array), cells.index);
+  BranchFrame touched =
+      branch_begin(code, is_indexed ? LLVMBuildFCmp(code->builder, LLVMRealUNE, own, LLVMConstNull(use->cell), "")
+                                    : bool_constant(code, true));
+  call_accumulate(code, code_address(code, use->cell, target, cells.index), own);
+  branch_end(code, &touched);
+  stripes_end(code, &cells);
+}
+
 void outline_open_sums(Outline *outline) {
   enum { LEAST_STEPS_FOR_PRODUCTS = 4, MOST_SUMS_IN_REGISTERS = 12 };
   const Code *code = outline->code;
@@ -169,7 +200,7 @@ void outline_open_sums(Outline *outline) {
   /* More sums than registers would be copied about on the stack at every branch. */
   int64_t sums = 0;
   LIST_EACH (use, dependence->arrays) {
-    sums += use->use == USE_SUMMED ? use->size : 0;
+    sums += use->use == USE_SUMMED ? use->window.cells : 0;
   }
   bool spills = !outline->options->is_gpu && decision->lanes > 1 && sums > MOST_SUMS_IN_REGISTERS;
   outline->copier.intercept = intercept_commit;
@@ -185,15 +216,16 @@ void outline_open_sums(Outline *outline) {
       set_copied(&outline->copier, use->array, own);
     }
     if (use->use != USE_SUMMED ||
-        (decision->lanes > 1 ? !wants_lane_copies(&dealing, use, decision->workers) : use->size > 1))
+        (decision->lanes > 1 ? !wants_lane_copies(&dealing, use, decision->workers) : use->window.cells > 1))
       continue;
     outline->targets[i] = copied(&outline->copier, use->array);
-    Val own = code_array(code, use->cell, use->size, "sum");
+    Val own = code_array(code, use->cell, use->window.cells, "sum");
     if (spills)
       LLVMSetMetadata(own, metadata_kind(code, IN_MEMORY),
                       LLVMMetadataAsValue(code->context, LLVMMDNodeInContext2(code->context, NULL, 0)));
-    clear(code, use, own, use->size, 1);
-    set_copied(&outline->copier, use->array, own);
+    clear(code, use, own, use->window.cells, 1);
+    Val back = code_subtract(code, int_constant(code, 0), window_start(outline, use));
+    set_copied(&outline->copier, use->array, code_address(code, use->cell, own, back));
     if (use->size == 1 && decision->lanes > 1 && is_long && LLVMGetTypeKind(use->cell) == LLVMDoubleTypeKind)
       open_products(outline, use);
   }
@@ -214,13 +246,8 @@ void outline_close_sums(Outline *outline) {
     call_primitive(code, PRIMITIVE_ACCUMULATE, (Val[]){sum, product->factor, logarithm}, 3);
   }
   for (int i = 0; i < dependence->arrays.count; i++) {
-    const ArrayUse *use = &dependence->arrays.items[i];
-    if (!outline->targets[i])
-      continue;
-    Stripes cells = stripes_begin(code, first, use->size, NULL, 1);
-    Val own = code_load(code, use->cell, copied(&outline->copier, use->array), cells.index);
-    call_accumulate(code, code_address(code, use->cell, outline->targets[i], cells.index), own);
-    stripes_end(code, &cells);
+    if (outline->targets[i])
+      add_lane_copies(outline, &dependence->arrays.items[i], outline->targets[i]);
   }
 }
 

@@ -35,6 +35,8 @@ Outline outline_loop(Copier *caller, const PassOptions *options, const Decision 
 void outline_share(Outline *outline, Val value);
 /* A shared value, inside the current function. */
 Val outline_received(const Outline *outline, Val value);
+/* A constant plus the fixed terms of a shallow stride, inside the current function. */
+Val outline_add_terms(const Outline *outline, int64_t constant, const TermList *terms);
 
 void outline_begin(Outline *outline, const char *role, int lanes);
 Val outline_end(Outline *outline);

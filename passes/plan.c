@@ -106,7 +106,7 @@ static double workers_cost(const Planner *planner, const Decision *decision) {
 static double lane_copies_cost(const Dealing *dealing, int workers) {
   double cost = 0;
   LIST_EACH (use, dealing->dependence->arrays) {
-    cost += wants_lane_copies(dealing, use, workers) ? 5 * (double)use->size : 0;
+    cost += wants_lane_copies(dealing, use, workers) ? 5 * (double)use->window.cells : 0;
   }
   return cost;
 }

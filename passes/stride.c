@@ -20,8 +20,7 @@ static bool moderate_product(int64_t a, int64_t b, int64_t *product) {
 
 static void add_term(Expansion *expansion, Val value, int64_t factor) {
   Stride *stride = &expansion->stride;
-  __typeof__(stride->fixed) *terms =
-      varies_in(expansion->structure, value, expansion->loop) ? &stride->moving : &stride->fixed;
+  TermList *terms = varies_in(expansion->structure, value, expansion->loop) ? &stride->moving : &stride->fixed;
   LIST_EACH (term, *terms) {
     if (term->value == value) {
       term->factor += factor;
@@ -128,14 +127,25 @@ static Stride within_period(const Structure *structure, const Step *access, cons
   return bounded(structure, stride);
 }
 
-bool accesses_are_disjoint(const Structure *structure, const StepList *accesses, const Step *loop) {
-  Stride all = within_period(structure, accesses->items[0], loop);
-  LIST_EACH (access, *accesses) {
-    Stride stride = within_period(structure, *access, loop);
-    if (!stride.is_bounded || stride.step != all.step || !have_same_fixed_terms(&stride, &all))
-      return false;
+typedef Stride FindStride(const Structure *structure, const Step *access, const Step *loop);
+
+/* Unbounded unless the accesses differ only in their moving terms and constants. */
+static Stride hull_of(FindStride *find, const Structure *structure, const StepList *accesses, const Step *loop) {
+  Stride all = find(structure, accesses->items[0], loop);
+  for (int i = 1; i < accesses->count && all.is_bounded; i++) {
+    Stride stride = find(structure, accesses->items[i], loop);
+    all.is_bounded = stride.is_bounded && stride.step == all.step && have_same_fixed_terms(&stride, &all);
     all.low = stride.low < all.low ? stride.low : all.low;
     all.high = stride.high > all.high ? stride.high : all.high;
   }
-  return all.high - all.low < llabs(all.step);
+  return all;
+}
+
+Stride common_stride(const Structure *structure, const StepList *accesses, const Step *loop) {
+  return hull_of(shallow_stride_of, structure, accesses, loop);
+}
+
+bool accesses_are_disjoint(const Structure *structure, const StepList *accesses, const Step *loop) {
+  Stride all = hull_of(within_period, structure, accesses, loop);
+  return all.is_bounded && all.high - all.low < llabs(all.step);
 }

@@ -40,13 +40,8 @@ typedef struct {
 } Grid;
 
 static Grid grid_of(const Outline *outline, const Update *update, const Operand *factor) {
-  const Code *code = outline->code;
-  Val start = int_constant(code, factor->stride.constant);
-  LIST_EACH (term, factor->stride.fixed) {
-    start = code_add(code, start, code_scale(code, copied(&outline->copier, term->value), term->factor));
-  }
   return (Grid){copied(&outline->copier, factor->access->array),
-                start,
+                outline_add_terms(outline, factor->stride.constant, &factor->stride.fixed),
                 {factor->steps[update->i], factor->steps[update->k]},
                 factor->access->cell,
                 factor->is_sanitised};

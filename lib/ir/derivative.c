@@ -123,6 +123,13 @@ Node *pull_back(Rewriter *rewriter, const bool *is_finite, const Node *node, int
       return zero;
     adjoint = ir_multiply(builder, adjoint, ir_real(builder, 2));
   }
+  /* A scale's reciprocal may be in range where its square is not. */
+  if (!slope && node->opcode == IR_DIVIDE && operand == 1 && node_is_real(node->operands[0], 1)) {
+    Node *reciprocal = copy_of(rewriter, node);
+    if (!has_finite_derivative(is_finite, node, operand))
+      reciprocal = unless_zero(builder, adjoint, reciprocal);
+    return ir_unary(builder, IR_NEGATE, ir_multiply(builder, ir_multiply(builder, adjoint, reciprocal), reciprocal));
+  }
   Node *factor = slope ? slope : derivative_of(rewriter, node, operand);
   /* In a matrix product the check must not involve the adjoint, so that it can be made once for each cell. */
   if (node->region->owner && node->region->owner->label.is_product)

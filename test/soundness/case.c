@@ -54,6 +54,7 @@ static const Input INPUTS[] = {
     {"latent real", "h", {AXIS_T}, FILL_REAL, AXIS_NONE},
     {"latent real", "q", {AXIS_S}, FILL_REAL, AXIS_NONE},
     {"latent real", "g", {AXIS_S, AXIS_T}, FILL_REAL, AXIS_NONE},
+    {"latent real", "v", {AXIS_S, AXIS_K}, FILL_REAL, AXIS_NONE},
     {"latent int<lower=0, upper=K - 1>", "pick", {AXIS_NONE}, FILL_INDEX, AXIS_K},
 };
 

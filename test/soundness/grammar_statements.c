@@ -107,7 +107,7 @@ static const Rule OBSERVATION_RULES[] = {
     {15, ENUMERATION, "if $test {\n$observation} else {\n$observation$observation}\n"},
     {5, ENUMERATION, "for &k in range(K) {\n$observation}\n"},
     {4, ENUMERATION, "$series ~ normal(w[?choice] * $series, 2 + sin($real))\n"},
-    {3, ENUMERATION, "for &t in range(stop) { y[?t] ~ normal($real - w[?choice], exp(h[?t] * w[$k])) }\n"},
+    {3, ENUMERATION, "for &t in range(stop) {\ny[?t] ~ normal($real - w[?choice], exp(h[?t] * w[$k]))\n}\n"},
     {2, ENUMERATION, "$series ~ normal($real, sqrt(2 + sin(w[?choice])))\n"},
     {3, ENUMERATION, "for &k in range(?choice + 1) {\n$observation}\n"},
     {5, ENUMERATION, "if 1 {\nvar &state = $real\nif $test { ?state = $real }\n$observation}\n"},
@@ -121,6 +121,9 @@ static const Rule CHOOSING_RULES[] = {
     {3, 0, "$paths?choice = enumerate bernoulli(sigmoid($real))\n"},
     {8, 0, "if 1 {\n$paths let &own = enumerate bernoulli_logit($real)\n$shift?choice = ?own\n}\n"},
     {5, 0, "if 1 {\n$paths var &choice = enumerate categorical_logit($vector)\n$observation$observation}\n"},
+    {12, 0,
+     "if 1 {\n$paths$paths let &own = enumerate categorical_logit([a, b, $real])\n"
+     "$series ~ normal(sin(?own + b) * $series, 2 + sin(?own * a))\n}\n"},
     {12, 0, "if ?t % $period == 1 {\n$choosing}\n"},
     {5, 0, "if $test {\n$choosing}\n"},
     {3, 0, "if 1 {\nvar &choice = 0\nfor &k in range(K) {\n$choosing$observation}\n}\n"},
@@ -157,6 +160,9 @@ static const Rule LOOP_RULES[] = {
     {9, 0, "for &k in range(width[?t]) {\n$body}\n"},
     {3, 0, "for &k in range($k) {\n$body}\n"},
     {1, 0, "for &k in range($k, K) {\n$body}\n"},
+    {5, 0,
+     "for &s in range(S) {\nfor &t in range(T) {\nvar &state = 0.0\nfor &k in range($k + 1) {\n"
+     "?state += v[?s, ?k] * x[?t, ?k] / K\n}\nz[?s, ?t] ~ normal(?state, 2)\n$block}\n}\n"},
     {24, 0, "$recurrence"},
     {8, 0, "$trap"},
     {3, 0,
