@@ -86,11 +86,14 @@ static Pattern pattern_of(const Dealing *dealing, const Step *access) {
   return dealing->is_adjacent && llabs(stride.step) == 1 ? PATTERN_CONSECUTIVE : PATTERN_STRIDED;
 }
 
-/* How often all lanes add to one cell, in one run of the loop. */
+/* How often all lanes add to one cell, in one run of the loop. Outer products are added with the lanes along the rows
+ * of the array itself, so one of those rules out copies, and the count is then 0. */
 static double count_collisions(const Dealing *dealing, const ArrayUse *use) {
   double collisions = 0;
   LIST_EACH (access, use->accesses) {
-    double runs = pattern_of(dealing, *access) == PATTERN_SAME && !is_outer_update(dealing->dependence, *access);
+    if (is_outer_update(dealing->dependence, *access))
+      return 0;
+    double runs = pattern_of(dealing, *access) == PATTERN_SAME;
     for (const Step *around = (*access)->parent; around != dealing->dependence->loop->parent; around = around->parent)
       runs *= around->kind == STEP_LOOP ? (double)around->facts.usual_count : 1;
     collisions += runs;

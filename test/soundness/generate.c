@@ -14,6 +14,7 @@ enum {
   MAX_STATEMENTS = 20, /* after which no more blocks are opened */
   MAX_TRIPS = 40000,   /* of any one statement, counting the cells of its arrays */
   MAX_PATH_BITS = 10,
+  LARGE_MATRIX_SIDE = 23, /* the least at which a gradient is added in batches of outer products */
   ATTEMPTS = 40,
   WORD_CAPACITY = 16,
 };
@@ -280,9 +281,12 @@ static int near_a_boundary(Random *random, int least, int most) {
 
 static void choose_sizes(Random *random, bool enumerates, int sizes[AXIS_COUNT]) {
   static const struct {
-    int share, least_steps, most_steps, most_sequences, most_cells;
-  } SHAPES[] = {{1, 0, 0, 9, 5},     {15, 1, 9, 40, 20},    {24, 8, 70, 18, 12},    {25, 64, 700, 9, 9},
-                {5, 2, 12, 2500, 5}, {15, 700, 5000, 6, 6}, {15, 5000, 20000, 2, 4}};
+    int share, least_steps, most_steps, most_sequences, least_cells, most_cells;
+  } SHAPES[] = {{1, 0, 0, 9, 2, 5},         {13, 1, 9, 40, 2, 20},
+                {21, 8, 70, 18, 2, 12},     {22, 64, 700, 9, 2, 9},
+                {5, 2, 12, 2500, 2, 5},     {14, 700, 5000, 6, 2, 6},
+                {13, 5000, 20000, 2, 2, 4}, {9, 8, 140, 4, LARGE_MATRIX_SIDE, 35},
+                {2, 2, 20, 3, 63, 70}};
   sizes[AXIS_NONE] = 1;
   if (enumerates) {
     sizes[AXIS_T] = random_below(random, 3) ? 1 + random_below(random, 6) : near_a_boundary(random, 8, 32);
@@ -296,7 +300,8 @@ static void choose_sizes(Random *random, bool enumerates, int sizes[AXIS_COUNT])
   int most = SHAPES[shape].most_steps;
   sizes[AXIS_T] = most > 0 ? near_a_boundary(random, SHAPES[shape].least_steps, most) : 0;
   sizes[AXIS_S] = near_a_boundary(random, 1, SHAPES[shape].most_sequences);
-  sizes[AXIS_K] = 2 + random_below(random, SHAPES[shape].most_cells - 1);
+  sizes[AXIS_K] =
+      SHAPES[shape].least_cells + random_below(random, SHAPES[shape].most_cells - SHAPES[shape].least_cells + 1);
 }
 
 void generate_case(uint64_t seed, bool enumerates, Case *subject) {
@@ -306,6 +311,7 @@ void generate_case(uint64_t seed, bool enumerates, Case *subject) {
     *subject = (Case){.seed = seed};
     choose_sizes(&random, enumerates, subject->sizes);
     unsigned features = (enumerates ? ENUMERATION : 0) | (random_below(&random, 5) == 0 ? HAZARDS : 0);
+    features |= subject->sizes[AXIS_K] >= LARGE_MATRIX_SIDE ? LAYERS : 0;
     int verbosity = random_below(&random, 8) == 0 ? 2 : random_below(&random, 2);
     /* The rules that are left out may be all of those that make a choice. */
     Generator generator = {

@@ -15,6 +15,7 @@ enum {
   HAZARDS = 1,     /* faults, and densities that are not finite */
   ENUMERATION = 2, /* `enumerate` */
   CHOICES = 4,     /* reading what was enumerated */
+  LAYERS = 8,      /* many more products with matrices, since they are large */
 };
 
 typedef struct {

@@ -103,6 +103,8 @@ static const Rule OBSERVATION_RULES[] = {
     {1, HAZARDS, "($real + 0.8371) ~ exponential(1)\n"},
     {1, HAZARDS, "y[$t] ~ normal($real, 0.5 - gate)\n"},
     {1, HAZARDS, "score(log(0.5 - gate + 0.1 * sin($real)))\n"},
+    {25, LAYERS, "x[$t] ~ normal(m @ $vector / K, 2)\n"},
+    {12, LAYERS, "score(sin(m * $real) / K)\n"},
     {30, ENUMERATION, "$choosing"},
     {15, ENUMERATION, "if $test {\n$observation} else {\n$observation$observation}\n"},
     {5, ENUMERATION, "for &k in range(K) {\n$observation}\n"},
