@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +35,12 @@ def geometric_mean(values: Iterable[float]) -> float:
 def least(values: Iterable[float]) -> float:
     """Of those that were measured."""
     return min((value for value in values if not math.isnan(value)), default=math.nan)
+
+
+def in_turns(turns: int, *measures: Callable[[], float]) -> list[float]:
+    """The median of each. They alternate, so that a slow spell of the machine does not fall on one alone."""
+    rows = [[measure() for measure in measures] for _ in range(turns)]
+    return [float(np.median(column)) for column in zip(*rows, strict=True)]
 
 
 def leads(ours: Mapping[str, float], theirs: Mapping[str, Mapping[str, float]], among: Iterable[str]) -> list[float]:

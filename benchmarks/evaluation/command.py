@@ -72,6 +72,9 @@ class Hunch:
     def time(self, workload: Workload, setting: Setting) -> Timing:
         return self._bench(workload, *setting.arguments()).get(setting.schedule, Timing())
 
+    def gradient_seconds(self, workload: Workload, setting: Setting) -> float:
+        return self.time(workload, setting).gradient
+
     def time_pair(self, workload: Workload) -> tuple[Timing, Timing]:
         """`sequential` and `auto` on one thread, in alternating batches."""
         found = self._bench(workload, "--threads", 1, "--backend", "cpu")

@@ -28,6 +28,11 @@ class Options:
     hunch: Path
     python: Path | None
 
+    @property
+    def turns(self) -> int:
+        """For each side of a comparison between two processes."""
+        return 1 if self.quick else 3
+
     def wants(self, name: str) -> bool:
         return not self.case or any(word in name for word in self.case)
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from . import nuts, plots, process
-from .arithmetic import Target, geometric_mean, leads, least
+from .arithmetic import Target, geometric_mean, in_turns, leads, least
 from .command import Hunch, Setting
 from .options import PEERS, Options
 from .process import Failure, TooSlow
 from .report import MISSING, Part, Table, Verdicts, duration, number
-from .workloads import Workloads, cases_beside, read_json
+from .workloads import Workload, Workloads, cases_beside, read_json
 
 TITLES = {"numpyro": "NumPyro `scan`", "jax": "JAX by hand", "stan": "Stan", "stanli": "stanli"}
 
@@ -28,7 +28,7 @@ def _load_cases(folder: Path) -> Any:
     return module
 
 
-def _time_hunch(hunch: Hunch, workloads: Workloads, folder: Path, name: str, case: Any) -> float:
+def _checked_workload(hunch: Hunch, workloads: Workloads, folder: Path, name: str, case: Any) -> Workload | None:
     workload = workloads.of_case(cases_beside(folder), name)
     found = hunch.json("eval", *workload.arguments(), *Setting().arguments())
     try:
@@ -41,7 +41,7 @@ def _time_hunch(hunch: Hunch, workloads: Workloads, folder: Path, name: str, cas
         grown = {key for key, value in full.point.items() if value.shape != case.point[key].shape}
         point = {key: value for key, value in read_json(workload.point).items() if key not in grown}
         workload = replace(workload, data=workloads.write_data(full.data), point=workloads.write_point(point))
-    return hunch.time(workload, Setting()).gradient
+    return workload
 
 
 def _time_peer(options: Options, folder: Path, name: str, peer: str) -> tuple[float, str]:
@@ -57,6 +57,25 @@ def _time_peer(options: Options, folder: Path, name: str, peer: str) -> tuple[fl
         return math.nan, f"no answer in {options.time_limit:g} s" if isinstance(failure, TooSlow) else "failed"
     seconds = json.loads(finished.output.splitlines()[-1]).get(name, {}).get(peer, math.nan)
     return seconds, duration(seconds)
+
+
+def _race(
+    options: Options, hunch: Hunch, workload: Workload | None, folder: Path, name: str
+) -> tuple[float, dict[str, tuple[float, str]]]:
+    """Every peer is timed once. The fastest is then timed afresh, in turns with hunch."""
+    found = {peer: _time_peer(options, folder, name, peer) for peer in options.peer}
+    if not workload:
+        return math.nan, found
+    best = least(seconds for seconds, _ in found.values())
+    fastest = next((peer for peer, (seconds, _) in found.items() if seconds == best), None)
+    if not fastest or options.turns == 1:
+        return hunch.gradient_seconds(workload, Setting()), found
+    ours, theirs = in_turns(
+        options.turns,
+        lambda: hunch.gradient_seconds(workload, Setting()),
+        lambda: _time_peer(options, folder, name, fastest)[0],
+    )
+    return ours, found if math.isnan(theirs) else found | {fastest: (theirs, duration(theirs))}
 
 
 def _verdicts(ours: dict[str, float], theirs: dict[str, dict[str, float]], case_count: int) -> Verdicts:
@@ -84,8 +103,9 @@ def measure(options: Options, hunch: Hunch, workloads: Workloads) -> Part:
     theirs: dict[str, dict[str, float]] = {}
     for name in filter(options.wants, cases.NAMES):
         case = cases.load(name)
-        seconds = ours[case.model] = hunch.attempt(_time_hunch, math.nan, hunch, workloads, folder, name, case)
-        found = {peer: _time_peer(options, folder, name, peer) for peer in options.peer}
+        workload = hunch.attempt(_checked_workload, None, hunch, workloads, folder, name, case)
+        seconds, found = _race(options, hunch, workload, folder, name)
+        ours[case.model] = seconds
         theirs[case.model] = {peer: time for peer, (time, _) in found.items()}
         cells = ["failed" if math.isnan(seconds) else duration(seconds), *(cell for _, cell in found.values())]
         table.rows.append([f"`{case.model}`", *cells, number(least(theirs[case.model].values()) / seconds, "×")])

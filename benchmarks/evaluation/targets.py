@@ -5,11 +5,12 @@ import math
 import sys
 import time
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from . import process, simulate
-from .arithmetic import Target, geometric_mean, product_operations
+from .arithmetic import Target, geometric_mean, in_turns, product_operations
 from .command import Hunch, Setting
 from .options import CORES, Options
 from .report import MISSING, Part, Table, Verdicts, duration, number, quotient
@@ -69,7 +70,7 @@ class Targets:
             ours = theirs = math.nan
             if folder and found:
                 workload = self.workloads.of_case(cases_beside(folder), CEILINGS[name])
-                ours = self.hunch.time(workload, Setting(threads=1)).gradient
+                ours = self.hunch.gradient_seconds(workload, Setting(threads=1))
                 theirs = json.loads(found.output)[CEILINGS[name]]
             self.speed.add(f"`{name}`: `auto` / hand-written SIMD", *quotient(ours, theirs), Target("at most", 2))
 
@@ -86,7 +87,7 @@ class Targets:
         gains = []
         for name in self.chosen(EIGHT):
             sequential, auto = (timing.gradient for timing in self.pairs[name])
-            independent = self.hunch.time(self.compared[name], Setting("independent", 1)).gradient
+            independent = self.hunch.gradient_seconds(self.compared[name], Setting("independent", 1))
             label = f"`{name}`" + f", {QUICK_PIECES} pieces" * (name in self.shortened)
             gains.append(sequential / auto)
             self.eight.rows.append([label, *map(duration, (sequential, independent, auto)), number(gains[-1], "×")])
@@ -100,16 +101,21 @@ class Targets:
             one = two = math.nan
             if CORES > 1:
                 workload = self.workloads.on(name, (simulate.returns if name == "garch" else simulate.arrivals)(10**6))
-                one, two = (self.hunch.time(workload, Setting(threads=threads)).gradient for threads in (1, 2))
+                measures = (partial(self.hunch.gradient_seconds, workload, Setting(threads=count)) for count in (1, 2))
+                one, two = in_turns(self.options.turns, *measures)
             self.speed.add(f"`{name}`, a million steps: one thread / two", *quotient(one, two), Target("at least", 1.6))
 
     def against_blas(self) -> None:
         for name in self.chosen(NEURAL):
-            arrays, timing = self.workloads.arrays(name), self.hunch.time(self.full[name], Setting())
             if name in self.shortened:
-                self.compile_seconds[name] = timing.compilation
-            ours = product_operations(name, int(arrays["length"].sum()), arrays["notes"].shape[2]) / timing.gradient
-            theirs = blas_rate(3 if self.options.quick else 10)
+                self.compile_seconds[name] = self.hunch.time(self.full[name], Setting()).compilation
+            seconds, theirs = in_turns(
+                self.options.turns,
+                partial(self.hunch.gradient_seconds, self.full[name], Setting()),
+                partial(blas_rate, 3 if self.options.quick else 10),
+            )
+            arrays = self.workloads.arrays(name)
+            ours = product_operations(name, int(arrays["length"].sum()), arrays["notes"].shape[2]) / seconds
             measured = f"{number(ours / 1e9)} / {number(theirs / 1e9)} GFLOP/s"
             what = f"`{name}`, every core: arithmetic rate / BLAS"
             self.speed.add(what, measured, 100 * ours / theirs, Target("at least", 40, "%"))

@@ -52,6 +52,12 @@ def test_growth_and_steps():
     assert math.isnan(arithmetic.step_seconds((1, 0.5), (101, 0.4)))
 
 
+def test_turns_alternate_and_give_medians():
+    readings = iter([1.0, 10.0, 9.0, 30.0, 2.0, 20.0])
+    assert arithmetic.in_turns(3, readings.__next__, readings.__next__) == [2.0, 20.0]
+    assert math.isnan(arithmetic.in_turns(3, iter([1.0, math.nan, 2.0]).__next__)[0])
+
+
 def test_operations():
     assert arithmetic.product_operations("dmm", 10, 88) == 6 * 128_800 * 10
     assert arithmetic.product_operations("hmm_neural", 10, 51) == 6 * (4896 + 16 * 2448) * 10
