@@ -4,7 +4,7 @@ hunch_part(ir
           lower_host.c
           prune.c unroll.c collapse.c promote.c counters.c borrow.c bound.c window.c forward.c queue.c
           scores.c sums.c
-          carried_range.c lifting.c predicate.c lifted.c factor.c eliminate.c squares.c hoist.c table.c
+          carried_range.c lifting.c predicate.c lifted.c factor.c eliminate.c squares.c hoist.c counts.c table.c
           meld.c slice.c distribute.c
           activity.c keep.c derivative.c differentiate.c checkpoint.c convolve.c
           pipeline.c emit.c emit_host.c noise.c

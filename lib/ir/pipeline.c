@@ -32,6 +32,7 @@ void build_kernels(Arena *arena, const Model *model, KernelKind count, const Fun
   if (model->has_choices)
     density = sum_out_choices(arena, model, density);
   density = table_reductions(arena, hoist_invariants(arena, density));
+  density = single_out_small_counts(arena, density);
   density = simplify(arena, collapse_nests(arena, make_tables(arena, density)));
   density = meld_branches(arena, collect_scores(arena, distribute_products(arena, density)));
   kernels[KERNEL_DENSITY] = finish(arena, density);

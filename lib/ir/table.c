@@ -47,7 +47,8 @@ static Entry derive(const Tabling *tabling, Node *node) {
   }
   if (node->kind == KIND_INT || node->kind == KIND_BOOL) {
     Entry own = own_key(arena, node);
-    bool is_narrower = (node->opcode == IR_LOAD || node->opcode == IR_REMAINDER || node->kind == KIND_BOOL) &&
+    bool narrows = node->opcode == IR_LOAD || node->opcode == IR_REMAINDER || node->opcode == IR_MIN;
+    bool is_narrower = (narrows || node->kind == KIND_BOOL) &&
                        cell_count(&own.keys) * LEAST_REUSE < cell_count(&entry.keys) &&
                        cell_count(&entry.keys) * LEAST_REUSE > usual_runs(node->region);
     return !entry.is_known || is_narrower ? own : entry;

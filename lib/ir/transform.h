@@ -56,6 +56,7 @@ Function *sum_squares_by_moments(Arena *arena, const Function *function);
 /* Work that a loop does not change, and work that depends only on parameters and small ints, is done once. */
 Function *hoist_invariants(Arena *arena, Function *function);
 Function *table_reductions(Arena *arena, Function *function);
+Function *single_out_small_counts(Arena *arena, const Function *function);
 Function *make_tables(Arena *arena, const Function *function);
 
 /* Gives the matrix products that need none of a loop's state a loop of their own. */

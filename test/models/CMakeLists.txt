@@ -11,7 +11,7 @@ function(model_tests schedule threads)
   endforeach()
 endfunction()
 
-model_tests(auto 1 counters hmm_change_point hmm_nested hmm_network matrix_rows matrix_twice network_masked regimes
+model_tests(auto 1 counters hmm_change_point hmm_nested hmm_network large_counts matrix_rows matrix_twice network_masked regimes
   extreme_scales guarded_counter hmm_blocks moving_sums queues row_reductions unbounded_count updated_argument)
 model_tests(auto 2 arma_volatility hierarchical hmm_left_to_right hmm_ragged hmm_second_order kalman network_recurrent
   own_rows)

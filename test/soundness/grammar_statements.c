@@ -90,6 +90,7 @@ static const Rule OBSERVATION_RULES[] = {
     {1, 0, "count[$t] ~ binomial(6, sigmoid($real))\n"},
     {1, 0, "count[$t] ~ binomial_logit(5 + $int % 3, $real)\n"},
     {2, 0, "($int % 6) ~ poisson(2 + sin($real))\n"},
+    {2, 0, "(count[$t] * count[$t] * 9) ~ neg_binomial_2(40 + $real, 3 + cos(a))\n"},
     {1, 0, "count[$t] ~ neg_binomial_2(2 + sin($real), 3 + cos($real))\n"},
     {2, 0, "$k ~ categorical_logit($vector)\n"},
     {1, 0, "kind[$t] ~ categorical(softmax($vector))\n"},
