@@ -122,15 +122,14 @@ class Targets:
 
     def _assembly_seconds(self, workload: Workload) -> float:
         arguments = ("compile", *workload.arguments(), "--emit", "asm", "--no-cache", "--threads", 1)
-        return min(self.hunch.run(*arguments).seconds for _ in range(1 if self.options.quick else 3))
+        return self.hunch.attempt(lambda: self.hunch.run(*arguments).seconds, math.nan)
 
     def compile_times(self) -> None:
         for name, workload in self.full.items():
             limit = Target("under", 0.5 if name in SMALL else 2, " s")
             self.compilation.add(f"`{name}`: cold", MISSING, self.compile_seconds[name], limit)
-            long, short = (
-                self.hunch.attempt(self._assembly_seconds, math.nan, workload.stretched(factor)) for factor in (100, 1)
-            )
+            measures = (partial(self._assembly_seconds, workload.stretched(factor)) for factor in (100, 1))
+            long, short = in_turns(2 * self.options.turns - 1, *measures)
             self.compilation.add(f"`{name}`: 100 times the length / as given", *quotient(long, short), NO_GROWTH)
 
     def peak_memory(self) -> None:
