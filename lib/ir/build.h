@@ -49,6 +49,11 @@ static inline Node *ir_reciprocal(Builder *builder, Node *x) {
 static inline Node *ir_is_nan(Builder *builder, Node *x) {
   return ir_unary(builder, IR_NOT, ir_binary(builder, IR_EQUAL, x, x));
 }
+static inline Node *ir_clamp(Builder *builder, Node *value, Range range) {
+  Node *above = ir_binary(builder, IR_MAX, value, ir_int(builder, range.low));
+  return ir_binary(builder, IR_MIN, above, ir_int(builder, range.high));
+}
+
 /* offset + index * stride */
 static inline Node *ir_stride(Builder *builder, Node *offset, Node *index, int64_t stride) {
   return ir_add(builder, offset, ir_multiply(builder, index, ir_int(builder, stride)));

@@ -139,15 +139,10 @@ static void search_region(Search *search, const Region *region) {
   }
 }
 
-/* This changes no true run. It keeps a guessed state, or one that has no weight, in range too. */
-static Node *clamped(Builder *builder, Node *value, Range range) {
-  Node *above = ir_binary(builder, IR_MAX, value, ir_int(builder, range.low));
-  return ir_binary(builder, IR_MIN, above, ir_int(builder, range.high));
-}
-
+/* A clamp changes no true run. It keeps a guessed state, or one that has no weight, in range too. */
 static void keep_range(Rewriter *rewriter, const Node *node) {
   if (node->kind == KIND_INT && !range_contains(node->range, copy_of(rewriter, node)->range))
-    set_copy(rewriter, node, clamped(&rewriter->builder, copy_of(rewriter, node), node->range));
+    set_copy(rewriter, node, ir_clamp(&rewriter->builder, copy_of(rewriter, node), node->range));
 }
 
 static void visit(Rewriter *rewriter, Node *node) {
@@ -165,7 +160,7 @@ static void visit(Rewriter *rewriter, Node *node) {
   rewrite_loop_next(rewriter, node);
   EACH_NODE (carried, copy->merges) {
     if (carried->kind == KIND_INT)
-      carried->operands[1] = clamped(builder, carried->operands[1], carried->range);
+      carried->operands[1] = ir_clamp(builder, carried->operands[1], carried->range);
   }
   ir_loop_end(builder, copy);
 }

@@ -141,7 +141,7 @@ static void end_carrying(Builder *builder, Node *copy, Node **state) {
 /* The outer loop records a state for each strip, and the inner one records again within it. */
 static void cut_into_strips(Rewriter *rewriter, const Node *loop, int64_t length) {
   Builder *builder = &rewriter->builder;
-  Node *count = ir_binary(builder, IR_MAX, copied_operand(rewriter, loop, 0), ir_int(builder, 0));
+  Node *count = copied_iterations(rewriter, loop);
   int64_t usual = usual_count(loop);
   Node **state = rewrite_initial_state(rewriter, loop);
   Node *outer = begin_carrying(builder, loop, ir_ceiling(builder, count, length), (usual - 1) / length + 1, state);

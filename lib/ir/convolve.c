@@ -85,15 +85,12 @@ static LoopLabel label_of(const Stretch *stretch) {
   return (LoopLabel){.line = label->line, .column = label->column, .sweep = label->sweep};
 }
 
-static Node *count_of(Rewriter *rewriter, const Node *loop) {
-  return ir_binary(&rewriter->builder, IR_MAX, copied_operand(rewriter, loop, 0), ir_int(&rewriter->builder, 0));
-}
-
 static void clear_margins(Rewriter *rewriter, const Stretch *stretch) {
   Builder *builder = &rewriter->builder;
   Node *margin = ir_int(builder, margin_of(stretch));
-  Node *used = ir_add(builder, count_of(rewriter, stretch->inner), ir_int(builder, -1));
-  Node *starts[] = {ir_subtract(builder, margin, used), ir_add(builder, margin, count_of(rewriter, stretch->outer))};
+  Node *used = ir_add(builder, copied_iterations(rewriter, stretch->inner), ir_int(builder, -1));
+  Node *starts[] = {ir_subtract(builder, margin, used),
+                    ir_add(builder, margin, copied_iterations(rewriter, stretch->outer))};
   for (int side = 0; side < 2; side++) {
     Node *cells = ir_loop_begin(builder, used, false, label_of(stretch));
     ir_store(builder, stretch->record, ir_add(builder, starts[side], cells->index), ir_real(builder, 0));
@@ -117,8 +114,8 @@ static void gather_stretches(Rewriter *rewriter, const Stretch *stretch) {
   int64_t step = linear_factor(&stretch->cell, stretch->outer->index);
   bool is_opposed = step != linear_factor(&stretch->cell, stretch->inner->index);
   Node *zero = ir_int(builder, 0);
-  Node *length = count_of(rewriter, stretch->outer);
-  Node *width = count_of(rewriter, stretch->inner);
+  Node *length = copied_iterations(rewriter, stretch->outer);
+  Node *width = copied_iterations(rewriter, stretch->inner);
   Node *last = ir_add(builder, width, ir_int(builder, -1));
   Node *is_empty = ir_binary(builder, IR_EQUAL, ir_binary(builder, IR_MIN, length, width), zero);
   LoopLabel label = label_of(stretch);

@@ -27,8 +27,7 @@ static void visit(Rewriter *rewriter, Node *node) {
     return;
   }
   count = copy_of(rewriter, count);
-  Node *small =
-      ir_binary(builder, IR_MIN, ir_binary(builder, IR_MAX, count, ir_int(builder, 0)), ir_int(builder, cells - 1));
+  Node *small = ir_clamp(builder, count, (Range){.low = 0, .high = cells - 1});
   Node *is_large = ir_unary(builder, IR_NOT, ir_binary(builder, IR_EQUAL, small, count));
   Node *branch = ir_if_begin(builder, ir_unary(builder, IR_RARELY, is_large));
   Node *exact = ir_unary(builder, IR_LGAMMA, copied_operand(rewriter, node, 0));

@@ -125,7 +125,7 @@ static void start_queues(Queueing *queueing, const Node *loop) {
 static Node *entered_before(Rewriter *rewriter, const Queue *queue, const Node *load) {
   Builder *builder = &rewriter->builder;
   if (!node_is_inside(load, queue->loop))
-    return ir_binary(builder, IR_MAX, copied_operand(rewriter, queue->loop, 0), ir_int(builder, 0));
+    return copied_iterations(rewriter, queue->loop);
   return ir_add(builder, copy_of(rewriter, queue->loop->index), ir_int(builder, load->id > queue->update->id));
 }
 

@@ -43,6 +43,10 @@ Node *copied_operand(Rewriter *rewriter, const Node *node, int operand) {
   return node->operands[operand] ? copy_of(rewriter, node->operands[operand]) : NULL;
 }
 
+Node *copied_iterations(Rewriter *rewriter, const Node *loop) {
+  return ir_binary(&rewriter->builder, IR_MAX, copied_operand(rewriter, loop, 0), ir_int(&rewriter->builder, 0));
+}
+
 void set_copy(Rewriter *rewriter, const Node *node, Node *copy) {
   rewriter->copies[node->id] = copy;
 }

@@ -27,6 +27,8 @@ void rewrite_plainly(Rewriter *rewriter, Node *node);
 
 Node *copy_of(Rewriter *rewriter, const Node *node);
 Node *copied_operand(Rewriter *rewriter, const Node *node, int operand);
+/* How many iterations the copy of a loop has: its count, or 0 where that is negative. */
+Node *copied_iterations(Rewriter *rewriter, const Node *loop);
 void set_copy(Rewriter *rewriter, const Node *node, Node *copy);
 
 /* Builds loads and pure nodes again from other operands. `values` has those, by source node, and receives the rest.
